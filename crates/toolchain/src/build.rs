@@ -129,7 +129,7 @@ impl Toolchain {
             swift |= object.uses_swift()?;
         }
         let application = product == Product::Application;
-        let mut support = vec![guest.object("float_math")];
+        let mut support = vec![guest.object("math")];
         support.extend(application.then(|| guest.object("start")));
         support.extend((format == Format::MachO).then(|| guest.object("darwin")));
         if swift {

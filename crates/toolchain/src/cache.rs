@@ -2,16 +2,22 @@
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
+use tempfile::TempDir;
 
 use crate::error::{At, Error, Result};
 use crate::files;
+
+const LOCKS: &str = "locks";
 
 /// Where the toolchain is kept.
 #[derive(Clone, Debug)]
 pub struct Cache {
     root: PathBuf,
+    /// Where new entries go if `root` is read-only, and the temporary folder that holds that.
+    overflow: Option<(PathBuf, Arc<TempDir>)>,
 }
 
 impl Cache {
@@ -19,7 +25,30 @@ impl Cache {
     pub fn new(root: &Path) -> Result<Self> {
         Ok(Self {
             root: std::path::absolute(root).at(root)?,
+            overflow: None,
         })
+    }
+
+    /// The same cache. If it is read-only, what it lacks is kept in a temporary folder for as
+    /// long as the result or a copy of it lasts.
+    pub(crate) fn tolerating_read_only(&self) -> Result<Self> {
+        let locks = self.root.join(LOCKS);
+        let probe = fs::create_dir_all(&locks).and_then(|()| tempfile::tempfile_in(&locks));
+        let mut cache = self.clone();
+        if probe.is_err() && cache.overflow.is_none() {
+            let folder = files::scratch()?;
+            cache.overflow = Some((folder.path().to_owned(), folder.into()));
+        }
+        Ok(cache)
+    }
+
+    /// The part of it that can be written.
+    pub(crate) fn writable(&self) -> Self {
+        let root = self.overflow.as_ref().map_or(&self.root, |(path, _)| path);
+        Self {
+            root: root.clone(),
+            overflow: self.overflow.clone(),
+        }
     }
 
     /// `$SWIFT9_CACHE`, or else `swift9` in `$XDG_CACHE_HOME` or `~/.cache`.
@@ -43,16 +72,20 @@ impl Cache {
 
     /// A part of the cache, for entries that are many or that may be deleted together.
     pub fn folder(&self, name: &str) -> Self {
-        let root = self.root.join(name);
-        Self { root }
+        Self {
+            root: self.root.join(name),
+            overflow: (self.overflow.clone()).map(|(path, folder)| (path.join(name), folder)),
+        }
     }
 
     /// The folder for something that depends on `inputs` and nothing else.
     pub fn entry<I: AsRef<[u8]>>(&self, name: &str, inputs: impl IntoIterator<Item = I>) -> Entry {
-        Entry {
-            root: self.root.clone(),
-            name: format!("{name}-{}", &fingerprint(inputs)[..12]),
-        }
+        let name = format!("{name}-{}", &fingerprint(inputs)[..12]);
+        let root = match &self.overflow {
+            Some((overflow, _)) if !self.root.join(&name).is_dir() => overflow.clone(),
+            _ => self.root.clone(),
+        };
+        Entry { root, name }
     }
 }
 
@@ -122,7 +155,7 @@ pub(crate) struct Lock {
 impl Lock {
     /// Takes the lock, calling `waiting` first if somebody else has it.
     pub(crate) fn acquire(root: &Path, name: &str, waiting: impl FnOnce()) -> Result<Self> {
-        let folder = root.join("locks");
+        let folder = root.join(LOCKS);
         files::create_dir(&folder)?;
         let path = folder.join(name);
         let file = File::create(&path).at(&path)?;

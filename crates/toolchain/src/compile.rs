@@ -52,6 +52,8 @@ impl<'a> Compiler<'a> {
         clang.args(build.color.then_some("-fcolor-diagnostics"));
         if build.debug_info {
             clang.args(["-debug-info-kind=constructor", "-dwarf-version=3"]);
+        } else if toolchain.line_tables {
+            clang.args(["-debug-info-kind=line-tables-only", "-dwarf-version=3"]);
         }
         let path = object.with_extension("ll");
         let ir = self.front_end(clang.arg(source), &path)?;
@@ -75,6 +77,8 @@ impl<'a> Compiler<'a> {
             .args(["-Xcc", "-Dmacintosh=1"]);
         if build.debug_info {
             swift.args(["-g", "-dwarf-version=3"]);
+        } else if toolchain.line_tables {
+            swift.args(["-gline-tables-only", "-dwarf-version=3"]);
         }
         let ir = self.front_end(&mut swift, &object.with_extension("ll"));
         if let Err(Error::Tool { .. }) = ir {
@@ -171,6 +175,8 @@ pub(crate) fn swift_options(
         ]
         .map(Into::into),
     );
+    // Swift's own style drops an error that lies at the end of a file.
+    options.push("-diagnostic-style=llvm".into());
     options.extend(build.color.then(|| "-color-diagnostics".into()));
     if !matches!(role, Role::Main) || has_main_attribute(sources)? {
         options.push("-parse-as-library".into());

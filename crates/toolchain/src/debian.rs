@@ -23,10 +23,11 @@ const PACKAGES: &str = "swiftlang libswiftlang \
 
 /// What is kept of the package `swiftlang`, under `usr/libexec/swift`.
 const COMPILER_PARTS: &str = "bin/swift-frontend bin/swift-demangle bin/clang bin/clang-17 bin/lld \
-    lib/clang/17/include lib/swift/clang lib/swift/shims lib/swift/linux";
+    lib/clang/17/include lib/swift/clang lib/swift/shims lib/swift/linux lib/swift/host/plugins";
 
 /// What is kept of the source. The tests are for the conformance suite.
-const SOURCE_PARTS: &str = "swift/stdlib swift/utils swift/test swift/docs/ABI";
+const SOURCE_PARTS: &str = "swift/stdlib swift/utils swift/test swift/validation-test swift/docs/ABI \
+    swift/include swift-experimental-string-processing";
 
 /// The cache's copies of the packages.
 pub(crate) struct Debian {

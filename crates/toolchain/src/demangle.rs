@@ -15,6 +15,22 @@ fn is_swift(name: &str) -> bool {
             .all(|byte| byte.is_ascii_alphanumeric() || b"$_.".contains(&byte))
 }
 
+/// Mends what the demangler's short style leaves half said.
+fn mend(name: &str) -> String {
+    const SPECIALIZED: &str = "specialized ";
+    // It puts this after the name of a function that is specialised for the library's own use.
+    let name = match name.strip_suffix(SPECIALIZED) {
+        Some(rest) if rest.starts_with(SPECIALIZED) => rest.to_owned(),
+        Some(rest) => format!("{SPECIALIZED}{rest}"),
+        None => name.to_owned(),
+    };
+    // It leaves out modules, and top-level code has no other context.
+    match name.ends_with(" in ") {
+        true => name + "main",
+        false => name,
+    }
+}
+
 impl Toolchain {
     /// Readable forms of Swift's and Rust's symbols, in order. Other names stay as they are.
     pub fn demangle(&self, names: &[&str]) -> Result<Vec<String>> {
@@ -35,9 +51,35 @@ impl Toolchain {
         }
         let mut lines = output.lines();
         let readable = |name: &&str| match is_swift(name).then(|| lines.next()).flatten() {
-            Some(line) => line.to_owned(),
+            Some(line) => mend(line),
             None => demangle_rust(name),
         };
         Ok(names.iter().map(readable).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_whole() {
+        for (short, whole) in [
+            (
+                "closure #2 in closure #1 in ",
+                "closure #2 in closure #1 in main",
+            ),
+            (
+                "Array.count.getterspecialized ",
+                "specialized Array.count.getter",
+            ),
+            (
+                "closure #1 in specialized ",
+                "specialized closure #1 in main",
+            ),
+            ("specialized f(in:)", "specialized f(in:)"),
+        ] {
+            assert_eq!(mend(short), whole);
+        }
     }
 }

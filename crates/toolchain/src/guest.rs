@@ -34,7 +34,8 @@ const FILES: &[(&str, &str)] = embed![
     "include/time.h",
     "darwin.c",
     "CollectionSearch.swift",
-    "float_math.c",
+    "MacOS.swift",
+    "math.c",
     "prelude.h",
     "start.c",
     "swift_image.c",
@@ -138,24 +139,20 @@ impl Guest {
                     .arg(source.with_extension("o"));
                 process::run("clang", clang.arg(source))?;
             }
-            let mut swift = toolchain.swift();
-            swift
-                .args([
-                    "-O",
-                    "-parse-as-library",
-                    "-module-name",
-                    SEARCH_MODULE,
-                    "-emit-module-path",
-                ])
-                .arg(
-                    guest
-                        .headers()
-                        .join(SEARCH_MODULE)
-                        .with_extension("swiftmodule"),
-                )
-                .arg(folder.join(SEARCH_MODULE).with_extension("swift"))
-                .args(["-o", "-"]);
-            process::run("swift-frontend", &mut swift).map(drop)
+            for module in [SEARCH_MODULE, "MacOS"] {
+                let mut swift = toolchain.swift();
+                swift.args(["-O", "-parse-as-library", "-module-name", module]);
+                swift
+                    .args(["-Xcc", "-Dmacintosh=1", "-I"])
+                    .arg(guest.headers());
+                (swift.arg("-emit-module-path"))
+                    .arg(guest.headers().join(module).with_extension("swiftmodule"));
+                swift.arg(folder.join(module).with_extension("swift"));
+                // Or it would record the path of this folder, which is about to be renamed.
+                swift.args(["-no-serialize-debugging-options", "-o", "-"]);
+                process::run("swift-frontend", &mut swift)?;
+            }
+            Ok(())
         })?;
         Ok(Self { folder })
     }

@@ -9,6 +9,7 @@ use crate::cross::Cross;
 use crate::debian::Debian;
 use crate::error::{At, Error, Result};
 use crate::files;
+use crate::guest::Guest;
 use crate::host::Host;
 use crate::progress::Progress;
 use crate::stdlib::Stdlib;
@@ -39,11 +40,12 @@ pub struct Toolchain {
     pub(crate) cache: Cache,
     pub(crate) cross: Cross,
     pub(crate) stdlib: Stdlib,
+    pub(crate) line_tables: bool,
 }
 
 impl Toolchain {
     fn new(cache: &Cache, host: Host) -> Self {
-        let module_cache = cache
+        let module_cache = (cache.writable())
             .entry("modules", [host.swift.as_os_str().as_bytes()])
             .path();
         let cross = Cross { host, module_cache };
@@ -51,7 +53,14 @@ impl Toolchain {
             cache: cache.clone(),
             stdlib: Stdlib::new(cache, &cross),
             cross,
+            line_tables: false,
         }
+    }
+
+    /// Has builds without `debug_info` still record their lines, for backtraces.
+    pub fn with_line_tables(mut self) -> Self {
+        self.line_tables = true;
+        self
     }
 
     /// The toolchain in the user's cache.
@@ -63,9 +72,10 @@ impl Toolchain {
     pub fn open(cache: &Cache) -> Result<Self> {
         let debian = Debian::new(cache);
         let host = recorded_host(cache)?.or_else(|| debian.exists().then(|| debian.host()));
-        host.map(|host| Self::new(cache, host))
-            .filter(|toolchain| toolchain.stdlib.exists())
-            .ok_or_else(|| Error::NotInstalled(cache.root().to_owned()))
+        let missing = || Error::NotInstalled(cache.root().to_owned());
+        let host = host.ok_or_else(missing)?;
+        let toolchain = Self::new(&cache.tolerating_read_only()?, host);
+        (toolchain.stdlib.exists().then_some(toolchain)).ok_or_else(missing)
     }
 
     /// Does whatever steps of the installation have not been done.
@@ -105,13 +115,19 @@ impl Toolchain {
         host.check_version()?;
         let toolchain = Self::new(cache, host);
         toolchain.stdlib.install(&toolchain.cross, progress)?;
+        Guest::prepare(&toolchain)?;
         record_host(cache, &toolchain.cross.host)?;
         Ok(toolchain)
     }
 
     /// Expands one of the source tree's gyb templates for the guest.
     pub fn expand_gyb(&self, template: &Path) -> Result<Vec<u8>> {
-        crate::stdlib::expand_gyb(&self.cross, template)
+        self.expand_gyb_with(template, &[])
+    }
+
+    /// The same with more options for gyb, such as `-DNAME=VALUE`.
+    pub fn expand_gyb_with(&self, template: &Path, options: &[&str]) -> Result<Vec<u8>> {
+        crate::stdlib::expand_gyb(&self.cross, template, options)
     }
 
     /// The front end's flags for the availability macros that the source tree uses.

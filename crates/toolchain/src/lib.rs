@@ -23,6 +23,7 @@ mod files;
 mod guest;
 mod host;
 mod install;
+pub mod interrupt;
 mod ir;
 mod line_ends;
 mod process;

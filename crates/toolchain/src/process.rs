@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crate::child::{self, Captured, End};
 use crate::error::{Error, Result};
+use crate::interrupt;
 
 fn failure(tool: &str, cause: impl ToString) -> Error {
     Error::Tool {
@@ -16,10 +17,7 @@ fn failure(tool: &str, cause: impl ToString) -> Error {
 
 /// Runs a command to its end, whatever its status.
 pub(crate) fn capture(tool: &str, command: &mut Command) -> Result<Output> {
-    log::debug!("{command:?}");
-    command
-        .output()
-        .map_err(|cause| cannot_start(tool, command, &cause))
+    capture_until(tool, command, Duration::MAX)
 }
 
 /// As [`capture`], but gives up after `limit`: the type checker can take for ever.
@@ -28,16 +26,21 @@ pub(crate) fn capture_within(
     command: &mut Command,
     limit: Option<Duration>,
 ) -> Result<Output> {
-    let Some(limit) = limit else {
-        return capture(tool, command);
-    };
+    let limit = limit.unwrap_or(Duration::MAX);
+    capture_until(tool, command.stdin(Stdio::null()), limit)
+}
+
+fn capture_until(tool: &str, command: &mut Command, limit: Duration) -> Result<Output> {
     log::debug!("{command:?}");
-    let captured = child::capture(command.stdin(Stdio::null()), limit);
+    let captured = child::capture(command, limit);
     let Captured {
         end,
         stdout,
         stderr,
     } = captured.map_err(|cause| cannot_start(tool, command, &cause))?;
+    if let Some(signal) = interrupt::received() {
+        return Err(Error::Setup(format!("interrupted by {signal}")));
+    }
     match end {
         End::Status(status) => Ok(Output {
             status,

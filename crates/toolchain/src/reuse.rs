@@ -14,12 +14,13 @@ use crate::xcoff::ObjectFile;
 use crate::{Built, Toolchain, files};
 
 /// The code that decides what an object holds.
-const GUEST_RECIPE: [&str; 6] = [
+const GUEST_RECIPE: [&str; 7] = [
     include_str!("compile.rs"),
     include_str!("cross.rs"),
     include_str!("ir/mod.rs"),
     include_str!("ir/retarget.rs"),
     include_str!("ir/small_structs.rs"),
+    include_str!("ir/symbols.rs"),
     include_str!("xcoff.rs"),
 ];
 const HOST_RECIPE: [&str; 2] = [include_str!("compile.rs"), include_str!("reference.rs")];
@@ -85,7 +86,7 @@ impl Toolchain {
             time_limit: None,
             ..build.clone()
         };
-        key.push(format!("{options:?}").into());
+        key.push(format!("{options:?} {}", self.line_tables).into());
         key.extend((context.into_iter()).map(|path| path.into_os_string().into_encoded_bytes()));
         let mut pending =
             Vec::from_iter(build.inputs.iter().chain(&build.bridging_header).cloned());

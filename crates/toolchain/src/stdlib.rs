@@ -148,11 +148,11 @@ fn listed_sources(cmake: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-pub(crate) fn expand_gyb(cross: &Cross, template: &Path) -> Result<Vec<u8>> {
+pub(crate) fn expand_gyb(cross: &Cross, template: &Path, options: &[&str]) -> Result<Vec<u8>> {
     let mut gyb = cross.host.python();
     gyb.arg(cross.host.source.join("utils/gyb.py"))
         .args(["-DCMAKE_SIZEOF_VOID_P=4", "--line-directive="]);
-    process::run("gyb", gyb.arg(template)).map(Into::into)
+    process::run("gyb", gyb.args(options).arg(template)).map(Into::into)
 }
 
 pub(crate) fn availability_flags(cross: &Cross) -> Result<Vec<String>> {
@@ -178,7 +178,7 @@ fn compile_core(cross: &Cross, folder: &Path) -> Result<()> {
     for name in listed_sources(&cmake).chain(VECTOR_SOURCES.split_whitespace()) {
         let (source, [faulty, wrong, right]) = (core.join(name), BYTE_ORDER_FIX);
         let (name, text) = match name.strip_suffix(".gyb") {
-            Some(stem) => (stem, expand_gyb(cross, &source)?),
+            Some(stem) => (stem, expand_gyb(cross, &source, &[])?),
             None if name == faulty => (
                 name,
                 files::read_text(&source)?.replace(wrong, right).into(),

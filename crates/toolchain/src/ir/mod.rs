@@ -2,6 +2,7 @@
 
 pub(crate) mod retarget;
 pub(crate) mod small_structs;
+mod symbols;
 
 /// The bytes of `text` that are outside quotes, with their offsets. IR writes a
 /// quote inside a string as `\22`, so every `"` opens or closes one.

@@ -1,5 +1,6 @@
 //! Turns the Swift front end's IR into IR that LLVM can write as XCOFF.
 
+use super::symbols::SafeNames;
 use super::{find, list, words};
 
 /// Raise this when a change here alters the standard library's object, to have it rebuilt.
@@ -27,7 +28,9 @@ const DROPPED_ATTRIBUTES: [&str; 4] = [
 /// Removes what belongs to ARM or to ELF.
 pub(crate) fn to_aix(ir: &str) -> String {
     let mut out = String::with_capacity(ir.len());
+    let mut names = SafeNames::default();
     for line in ir.lines() {
+        let line = &*names.apply(line);
         if line.starts_with("target triple") {
             out += "target triple = \"powerpc-ibm-aix7.2\"";
         } else if line.starts_with("target datalayout") || line.starts_with('$') {
