@@ -4,7 +4,7 @@
 use std::path::PathBuf;
 use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use swift9_roms::Design;
 
 use crate::{packages, shell};
@@ -14,6 +14,10 @@ pub const RUNTIME_MANIFEST: &str = "crates/runtime/Cargo.toml";
 
 const TARGET: &str = "powerpc-cfm";
 const PACKAGES: [&str; 4] = ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy"];
+
+/// The minor version of Rust that the runtime is written for. Debian's mirrors drop a version
+/// when they add the next, so later ones have to be accepted.
+const OLDEST: u32 = 96;
 
 /// Lines and inlined calls, from which `rom_lines` makes the images' DWARF.
 const DEBUG_FLAG: &str = "-Cdebuginfo=line-tables-only";
@@ -26,7 +30,12 @@ pub struct GuestRust {
 impl GuestRust {
     /// Finds the compiler in the cache, fetching it the first time.
     pub fn install() -> Result<Self> {
-        let root = packages::unpacked("rust", "a Rust compiler for the guest", &PACKAGES, &[])?;
+        let (name, what) = (format!("rust-1.{OLDEST}"), "a Rust compiler for the guest");
+        let root = packages::unpacked_if(&name, what, &PACKAGES, &[], |root| {
+            let mut rustc = Command::new(root.join("usr/bin/rustc"));
+            rustc.env("LD_LIBRARY_PATH", packages::library_path(root));
+            check_version(&String::from_utf8_lossy(&rustc.arg("-V").output()?.stdout))
+        })?;
         Ok(Self { root })
     }
 
@@ -86,5 +95,32 @@ impl GuestRust {
             |(path, name): (PathBuf, _)| format!("--remap-path-prefix={}={name}", path.display());
         let flags = renamed.into_iter().map(flag);
         flags.chain([DEBUG_FLAG.into()]).collect()
+    }
+}
+
+/// Checks what `rustc -V` says.
+fn check_version(said: &str) -> Result<()> {
+    let minor = said.split('.').nth(1).and_then(|it| it.parse::<u32>().ok());
+    let minor = minor.context("Debian's rustc-web does not run here")?;
+    ensure!(
+        minor >= OLDEST,
+        "Debian's rustc-web is Rust 1.{minor}, and the runtime needs 1.{OLDEST}; that is in \
+         bookworm-security, so add a security suite to apt's sources and run this again"
+    );
+    if minor > OLDEST {
+        eprintln!("warning: the runtime is known to build with Rust 1.{OLDEST}, not 1.{minor}");
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_compiler_of_the_main_suite_is_too_old() {
+        let error = check_version("rustc 1.85.0 (4d91de4e4 2025-02-17)").unwrap_err();
+        assert!(error.to_string().contains("bookworm-security"));
+        assert!(check_version("rustc 1.96.0").is_ok() && check_version("").is_err());
     }
 }

@@ -17,6 +17,8 @@ mod tables;
 mod test;
 mod timing;
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use clap::Parser;
 use swift9_roms::Design;
@@ -31,11 +33,17 @@ enum Task {
     Test,
     /// Run Swift's own test programs on each runtime
     Conformance(conformance::Options),
+    /// A tool that those tests' scripts call
+    #[command(hide = true)]
+    Lit(conformance::tools::Args),
     /// Rebuild the runtime's images in roms/
     Roms {
         /// Build only this design
         #[arg(long)]
         design: Option<Design>,
+        /// Write the image here, for `--runtime FILE`, and leave roms/ alone
+        #[arg(short, value_name = "FILE")]
+        output: Option<PathBuf>,
     },
     /// Fuzz one of the file parsers
     Fuzz(fuzz::Args),
@@ -64,15 +72,20 @@ enum Task {
 }
 
 fn main() -> Result<()> {
-    std::env::set_current_dir(shell::workspace())?;
-    match Task::parse() {
+    let (task, started_in) = (Task::parse(), std::env::current_dir()?);
+    if !matches!(task, Task::Lit(_)) {
+        std::env::set_current_dir(shell::workspace())?;
+    }
+    match task {
+        Task::Lit(args) => conformance::tools::run(args),
         Task::Demo => prebuilt::demo(),
         Task::Conformance(options) => conformance::run(&options),
         Task::Test => test::run(),
-        Task::Roms {
-            design: Some(design),
-        } => roms::build(&[design]),
-        Task::Roms { design: None } => roms::build(&Design::ALL),
+        Task::Roms { design, output } => match (design, output) {
+            (_, Some(path)) => roms::write(design.unwrap_or_default(), &started_in.join(path)),
+            (Some(design), None) => roms::build(&[design]),
+            (None, None) => roms::build(&Design::ALL),
+        },
         Task::Fuzz(args) => fuzz::run(args),
         Task::LintRuntime => test::lint_runtime(),
         Task::Prebuilt => prebuilt::build(),

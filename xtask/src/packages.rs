@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use swift9_toolchain::apt::{self, Apt, Mirrors};
-use swift9_toolchain::{Cache, Progress};
+use swift9_toolchain::{Cache, Error, Progress};
 
 const SUITE: &str = "bookworm";
 
@@ -22,6 +22,17 @@ const PROVIDED: [&str; 6] = [
 /// The cache's folder `name`, which holds `packages` and all they depend on but `unneeded`.
 /// They are fetched the first time; `what` says what they are.
 pub fn unpacked(name: &str, what: &str, packages: &[&str], unneeded: &[&str]) -> Result<PathBuf> {
+    unpacked_if(name, what, packages, unneeded, |_| Ok(()))
+}
+
+/// The same, but nothing is kept unless `check` accepts the folder.
+pub fn unpacked_if(
+    name: &str,
+    what: &str,
+    packages: &[&str],
+    unneeded: &[&str],
+    check: impl FnOnce(&Path) -> Result<()>,
+) -> Result<PathBuf> {
     let cache = Cache::from_environment()?;
     let entry = cache.entry(name, [SUITE].iter().chain(packages));
     ensure!(
@@ -37,7 +48,7 @@ pub fn unpacked(name: &str, what: &str, packages: &[&str], unneeded: &[&str]) ->
                 apt::unpack(&package, folder, &[])?;
             }
             apt.discard();
-            Ok(())
+            check(folder).map_err(|error| Error::Setup(format!("{error:#}")))
         })
     })?)
 }

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use object::read::archive::ArchiveFile;
 use swift9_link::{ImportLibrary, Job, Role};
 use swift9_roms::Design;
-use swift9_toolchain::{ObjectFile, SystemLibrary, demangle_rust, fingerprint, write_atomically};
+use swift9_toolchain::{ObjectFile, SystemLibrary, demangle_rust, write_atomically};
 
 use crate::guest_rust::GuestRust;
 use crate::shell::{self, workspace};
@@ -19,22 +19,26 @@ const RECORD: &str = "roms/sources.txt";
 const BUILTINS: &str = "crates/runtime/builtins.txt";
 const SOURCES: [&str; 3] = ["crates/runtime", "crates/abi/Cargo.toml", "crates/abi/src"];
 
+/// Builds the image of `design` at `path`.
+pub fn write(design: Design, path: &Path) -> Result<()> {
+    shell::run(&mut GuestRust::install()?.cargo("rustc", design))?;
+    let image = link(&static_library()?)
+        .and_then(|image| crate::rom_lines::slim(&image))
+        .with_context(|| format!("cannot link the {design} runtime"))?;
+    // Rewriting an equal image would only make cargo rebuild all that embeds it.
+    if fs::read(path).ok().as_ref() != Some(&image) {
+        write_atomically(path, &image)?;
+    }
+    eprintln!("{}: {} bytes", path.display(), image.len());
+    Ok(())
+}
+
 /// Rebuilds the images of `designs`.
 pub fn build(designs: &[Design]) -> Result<()> {
-    let rust = GuestRust::install()?;
     for &design in designs {
-        shell::run(&mut rust.cargo("rustc", design))?;
-        let image = link(&static_library()?)
-            .and_then(|image| crate::rom_lines::slim(&image))
-            .with_context(|| format!("cannot link the {design} runtime"))?;
-        let path = format!("roms/{design}.pef");
-        // Rewriting an equal image would only make cargo rebuild all that embeds it.
-        if fs::read(&path).ok().as_ref() != Some(&image) {
-            write_atomically(Path::new(&path), &image)?;
-        }
-        eprintln!("{path}: {} bytes", image.len());
+        write(design, format!("roms/{design}.pef").as_ref())?;
         let mut record = read_record();
-        record.insert(design.name().to_owned(), source_fingerprint()?);
+        record.insert(design.name().to_owned(), shell::fingerprint(&SOURCES)?);
         let text: String = record
             .iter()
             .map(|(name, hash)| format!("{name} {hash}\n"))
@@ -114,28 +118,6 @@ fn read_record() -> BTreeMap<String, String> {
         .collect()
 }
 
-fn source_fingerprint() -> Result<String> {
-    let mut pending: Vec<PathBuf> = SOURCES.iter().map(PathBuf::from).collect();
-    let mut files = BTreeMap::new();
-    while let Some(path) = pending.pop() {
-        let full = workspace().join(&path);
-        if full.is_dir() {
-            for entry in fs::read_dir(&full)? {
-                let name = entry?.file_name();
-                if name != "target" && !name.as_encoded_bytes().starts_with(b".") {
-                    pending.push(path.join(name));
-                }
-            }
-        } else {
-            let contents = fs::read(&full).with_context(|| full.display().to_string())?;
-            files.insert(path.into_os_string().into_encoded_bytes(), contents);
-        }
-    }
-    Ok(fingerprint(
-        files.iter().flat_map(|(name, contents)| [name, contents]),
-    ))
-}
-
 #[cfg(test)]
 mod tests {
     use swift9_formats::dwarf::Dwarf;
@@ -145,7 +127,7 @@ mod tests {
 
     #[test]
     fn the_images_are_not_stale() {
-        let (record, sources) = (read_record(), source_fingerprint().unwrap());
+        let (record, sources) = (read_record(), shell::fingerprint(&SOURCES).unwrap());
         for design in Design::ALL {
             let fresh = record.get(design.name()) == Some(&sources);
             assert!(fresh, "roms/{design}.pef is stale; run `cargo xtask roms`");

@@ -1,5 +1,7 @@
 //! Runs commands in the workspace.
 
+use std::collections::BTreeMap;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -83,4 +85,27 @@ pub fn in_parallel<T: Sync, R: Send>(
     });
     results.sort_by_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// A hash of these files and folders of the workspace, with their names.
+pub fn fingerprint(paths: &[&str]) -> Result<String> {
+    let mut pending: Vec<PathBuf> = paths.iter().map(PathBuf::from).collect();
+    let mut files = BTreeMap::new();
+    while let Some(path) = pending.pop() {
+        let full = workspace().join(&path);
+        if full.is_dir() {
+            for entry in fs::read_dir(&full)? {
+                let name = entry?.file_name();
+                if name != "target" && !name.as_encoded_bytes().starts_with(b".") {
+                    pending.push(path.join(name));
+                }
+            }
+        } else {
+            let contents = fs::read(&full).with_context(|| full.display().to_string())?;
+            files.insert(path.into_os_string().into_encoded_bytes(), contents);
+        }
+    }
+    Ok(swift9_toolchain::fingerprint(
+        files.iter().flat_map(|(name, contents)| [name, contents]),
+    ))
 }

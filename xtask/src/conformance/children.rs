@@ -1,6 +1,6 @@
 //! Gives StdlibUnittest the child processes in which it runs tests that must crash.
 //!
-//! `tests/upstream/support/Glibc.swift` makes the requests. Bytes travel as decimal numbers.
+//! `xtask/conformance/support/Glibc.swift` makes the requests. Bytes travel as decimal numbers.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
@@ -11,15 +11,17 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 
 const REQUEST: u8 = 1;
-const CRASHED: i32 = 134;
+/// The status of a program that crashed.
+pub const CRASHED: i32 = 134;
+const FAULT: &str = "swift9: bad access";
 
 /// Long enough for any test, but it ends a parent and child that wait for each other.
 const PATIENCE: Duration = Duration::from_secs(900);
 
 /// What a program did, apart from its requests.
 pub struct Output {
-    /// It ended with 0, and each child that did not was stopped by Swift's own checks.
-    pub succeeded: bool,
+    /// Its status, unless it or a child was stopped by other than Swift's own checks.
+    pub status: Option<i32>,
     /// Its standard output.
     pub stdout: Vec<u8>,
     /// Its standard error.
@@ -75,7 +77,7 @@ impl Process {
             Err(_) if self.crash_announced => return Ok((1, Vec::new())),
             line => line.context("a child process is silent")?,
         };
-        self.faulted |= line.1.starts_with(b"swift9: bad access");
+        self.faulted |= line.1.starts_with(FAULT.as_bytes());
         // The parent looks for the line that upstream's signal handler prints.
         if line == (1, Vec::new()) && self.child.wait()?.code() == Some(CRASHED) {
             self.crash_announced = true;
@@ -85,12 +87,17 @@ impl Process {
     }
 }
 
-/// Runs the program that `command` starts, and the children that it asks for.
-pub fn run_parent(command: &dyn Fn() -> Command) -> Result<Output> {
-    let mut parent = spawn_piped(&mut command())?;
+/// Runs the program that `command` starts, with `arguments`, and the children that it asks for.
+pub fn run_parent(command: &dyn Fn() -> Command, arguments: &[String]) -> Result<Output> {
+    let mut parent = spawn_piped(command().args(arguments))?;
     let mut answers = parent.stdin.take().context("no pipe")?;
-    let errors = parent.stderr.take().context("no pipe")?;
-    let errors = thread::spawn(|| std::io::read_to_string(errors).unwrap_or_default());
+    let mut errors = parent.stderr.take().context("no pipe")?;
+    let errors = thread::spawn(move || {
+        let mut bytes = Vec::new();
+        // What was read is all that there is.
+        let _ = errors.read_to_end(&mut bytes);
+        String::from_utf8_lossy(&bytes).into_owned()
+    });
     let (mut stdout, mut process, mut sound) = (Vec::new(), None, true);
     for line in BufReader::new(parent.stdout.take().context("no pipe")?).split(b'\n') {
         let line = line?;
@@ -114,15 +121,17 @@ pub fn run_parent(command: &dyn Fn() -> Command) -> Result<Output> {
             }
             ("wait", Some(process)) => {
                 let status = process.child.wait()?.code().unwrap_or(-1);
-                sound &= status == 0 || status == CRASHED && !process.faulted;
+                sound &= !process.faulted && ![-1, 124, 125].contains(&status);
                 writeln!(answers, "{status}")?;
             }
             (request, _) => bail!("a test made the request {request} out of turn"),
         }
     }
+    let stderr = errors.join().unwrap_or_default();
+    let status = parent.wait()?.code();
     Ok(Output {
-        succeeded: parent.wait()?.success() && sound,
+        status: status.filter(|_| sound && !stderr.contains(FAULT)),
         stdout,
-        stderr: errors.join().unwrap_or_default(),
+        stderr,
     })
 }

@@ -1,51 +1,42 @@
-//! The list of programs that are known not to pass.
+//! The lists of tests that fail, and of those that `classic` may refuse.
+
+use std::fs;
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use swift9_toolchain::Optimization;
 
-use super::LEVELS;
-use super::judge::Verdict;
+use super::{FOLDER, LEVELS};
 
-/// Each failing program, once for each level at which it fails.
-pub struct KnownFailures(Vec<(String, Optimization)>);
+/// Tests, each once for every level at which it is listed.
+pub struct List(Vec<(String, Optimization)>);
 
-impl KnownFailures {
-    /// Reads lines of the form `PROGRAM [LEVEL]: cause`.
-    pub fn parse(lines: &[String], programs: &[String]) -> Result<Self> {
-        let mut failures = Vec::new();
-        for line in lines {
-            let entry = line
-                .split_once(": ")
-                .filter(|(_, cause)| !cause.trim().is_empty());
-            let (entry, _) =
-                entry.with_context(|| format!("a known failure has no cause: {line}"))?;
-            let (name, flag) = entry.split_once(' ').unwrap_or((entry, ""));
-            ensure!(
-                programs.iter().any(|each| each == name),
-                "the known failure {name} is not run"
-            );
-            let before = failures.len();
-            let levels = LEVELS
-                .into_iter()
-                .filter(|level| flag.is_empty() || flag == level.flag());
-            failures.extend(levels.map(|level| (name.to_owned(), level)));
-            ensure!(
-                failures.len() > before,
-                "the known failure {name} has no level {flag}"
-            );
-        }
-        Ok(Self(failures))
+impl List {
+    /// Reads a file of lines of the form `TEST [LEVEL]: cause`.
+    pub fn read(name: &str, tests: &[&str]) -> Result<Self> {
+        let path = Path::new(FOLDER).join(name);
+        let text = fs::read_to_string(&path).map_err(Into::into);
+        (text.and_then(|text| Self::parse(&text, tests))).context(path.display().to_string())
     }
 
-    /// How a verdict differs from what the list says, if it does.
-    pub fn surprise(&self, name: &str, level: Optimization, verdict: &Verdict) -> Option<String> {
-        match (verdict, self.0.contains(&(name.to_owned(), level))) {
-            (Verdict::Failed(log), false) => Some(format!("FAILED {log}")),
-            (Verdict::Passed | Verdict::Refused, true) => {
-                Some("passes, but is listed as failing".into())
-            }
-            _ => None,
+    fn parse(text: &str, tests: &[&str]) -> Result<Self> {
+        let mut entries = Vec::new();
+        for line in (text.lines()).filter(|line| !line.is_empty() && !line.starts_with('#')) {
+            let entry = (line.split_once(": ")).filter(|(_, cause)| !cause.trim().is_empty());
+            let (entry, _) = entry.with_context(|| format!("there is no cause for {line}"))?;
+            let (name, flag) = entry.split_once(' ').unwrap_or((entry, ""));
+            ensure!(tests.contains(&name), "{name} is not run");
+            let before = entries.len();
+            let levels = (LEVELS.into_iter()).filter(|it| flag.is_empty() || flag == it.flag());
+            entries.extend(levels.map(|level| (name.to_owned(), level)));
+            ensure!(entries.len() > before, "{name} has no level {flag}");
         }
+        Ok(Self(entries))
+    }
+
+    /// Whether it lists this test at this level.
+    pub fn has(&self, name: &str, level: Optimization) -> bool {
+        self.0.contains(&(name.to_owned(), level))
     }
 }
 
@@ -53,27 +44,17 @@ impl KnownFailures {
 mod tests {
     use super::*;
 
-    fn parse(line: &str) -> Result<KnownFailures> {
-        KnownFailures::parse(&[line.into()], &["a.swift".into()])
+    #[test]
+    fn an_entry_may_be_for_one_level() {
+        let list = List::parse("a -O: why\nb: why", &["a", "b"]).unwrap();
+        assert!(list.has("a", Optimization::Speed) && !list.has("a", Optimization::None));
+        assert!(list.has("b", Optimization::Speed) && list.has("b", Optimization::None));
     }
 
     #[test]
-    fn the_list_is_out_of_date_in_either_direction() {
-        let (known, failed) = (
-            parse("a.swift -O: why").unwrap(),
-            Verdict::Failed(String::new()),
-        );
-        let surprises = |level, verdict| known.surprise("a.swift", level, verdict).is_some();
-        assert!(surprises(Optimization::Speed, &Verdict::Passed));
-        assert!(surprises(Optimization::None, &failed));
-        assert!(!surprises(Optimization::Speed, &failed));
-        assert!(!surprises(Optimization::None, &Verdict::Passed));
-    }
-
-    #[test]
-    fn an_entry_needs_a_program_a_level_and_a_cause() {
-        for line in ["a.swift", "a.swift: ", "b.swift: why", "a.swift -O3: why"] {
-            assert!(parse(line).is_err(), "{line}");
+    fn an_entry_needs_a_test_a_level_and_a_cause() {
+        for line in ["a", "a: ", "b: why", "a -O3: why"] {
+            assert!(List::parse(line, &["a"]).is_err(), "{line}");
         }
     }
 }

@@ -1,143 +1,173 @@
-//! `cargo xtask conformance`: Swift's own test programs, on every runtime.
+//! `cargo xtask conformance`: Swift's own tests, run by their own `RUN` lines.
 
+mod catalog;
 mod children;
-mod judge;
 mod known;
 mod libraries;
-mod program;
+mod lit;
+mod run;
+mod script;
+pub mod tools;
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use swift9_roms::Design;
 use swift9_toolchain::Optimization;
 
-use self::judge::{Judge, Verdict};
-use self::known::KnownFailures;
-use self::program::{Compiler, Program};
+use self::catalog::{Group, Test};
+use self::known::List;
+use self::run::{Runner, Verdict};
 use crate::{shell, test};
 
-const FOLDER: &str = "tests/upstream";
+const FOLDER: &str = "xtask/conformance";
 const OUTPUT: &str = "target/conformance";
 const LEVELS: [Optimization; 2] = [Optimization::Speed, Optimization::None];
 
 /// What to run.
 #[derive(clap::Args, Default)]
 pub struct Options {
-    /// Run only the programs whose names contain one of these
+    /// Run only the tests whose names contain one of these
     filters: Vec<String>,
+    /// Run only the tests of these groups
+    #[arg(long, value_delimiter = ',')]
+    group: Vec<Group>,
     /// Run only on this design
     #[arg(long)]
     runtime: Option<Design>,
-    /// Do not compile a program that an earlier run built, as when only the runtime changed
+    /// Run only at this level
+    #[arg(long, allow_hyphen_values = true, value_parser = ["-O", "-Onone"])]
+    level: Option<String>,
+    /// Name each test and its group, and run none
     #[arg(long)]
+    list: bool,
+    /// Print a line for each test as it ends
+    #[arg(long)]
+    verbose: bool,
+    /// Accepted for scripts that pass it: what has not changed is never compiled again
+    #[arg(long, hide = true)]
     reuse: bool,
 }
 
-/// The lines of a list, without comments.
-fn read_list(name: &str) -> Result<Vec<String>> {
-    let path = Path::new(FOLDER).join(name);
-    let text = fs::read_to_string(&path).with_context(|| path.display().to_string())?;
-    let entries = text
-        .lines()
-        .filter(|line| !line.is_empty() && !line.starts_with('#'));
-    Ok(entries.map(Into::into).collect())
+impl Options {
+    fn wants(&self, test: &Test) -> bool {
+        (self.group.is_empty() || self.group.contains(&test.group))
+            && (self.filters.is_empty() || self.filters.iter().any(|it| test.name.contains(it)))
+    }
 }
 
-/// One program at one level of optimisation.
+/// One test at one level of optimisation.
 struct Case<'a> {
-    program: &'a Program,
+    test: &'a Test,
     level: Optimization,
+    designs: Vec<Design>,
 }
 
-impl Case<'_> {
-    fn executable(&self) -> PathBuf {
-        let name = self
-            .program
-            .name
-            .replace('/', "-")
-            .replace(".swift", self.level.flag());
-        Path::new(OUTPUT).join(name + ".pef")
-    }
+/// What is expected of the tests that do not simply pass.
+struct Known {
+    failures: List,
+    refusals: List,
+}
 
-    /// Passes if the program does on every design that does not refuse it.
-    fn run(&self, compiler: &Compiler, judge: &Judge, options: &Options) -> Result<Verdict> {
-        let executable = self.executable();
-        if !(options.reuse && executable.exists())
-            && let Err(error) = compiler.build(self.program, self.level, &executable)
-        {
-            return Ok(Verdict::Failed(format!("{error:#}")));
+impl Known {
+    /// How a verdict differs from what the lists say, if it does.
+    fn surprise(&self, case: &Case, verdict: &Verdict) -> Option<String> {
+        let [fails, is_refused] =
+            [&self.failures, &self.refusals].map(|list| list.has(&case.test.name, case.level));
+        let is_refused = is_refused && case.designs.contains(&Design::Classic);
+        match (&verdict.failure, fails) {
+            (Some(log), false) => Some(format!("FAILED {log}")),
+            (Some(_), true) => None,
+            (None, true) => Some("passes, but is listed as failing".into()),
+            _ if verdict.refused == is_refused => None,
+            _ if verdict.refused => Some("classic refuses it, and it is not listed".into()),
+            _ => Some("classic runs it, but it is listed as refused".into()),
         }
-        let mut verdict = Verdict::Passed;
-        for design in options
-            .runtime
-            .map_or(Design::ALL.into(), |only| vec![only])
-        {
-            match judge.run(self.program, &executable, design)? {
-                Verdict::Passed => {}
-                Verdict::Refused => verdict = Verdict::Refused,
-                Verdict::Failed(log) => return Ok(Verdict::Failed(format!("on {design}:\n{log}"))),
-            }
-        }
-        Ok(verdict)
     }
 }
 
-/// Runs the programs, and fails unless just the known failures fail.
+/// Runs the tests, and fails unless they do just what the lists say.
 pub fn run(options: &Options) -> Result<()> {
     let toolchain = test::swift_toolchain()?;
-    let names = read_list("programs.txt")?;
-    let known = KnownFailures::parse(&read_list("known-failures.txt")?, &names)?;
-    fs::create_dir_all(OUTPUT)?;
-    let wanted = |name: &&String| {
-        options.filters.is_empty() || options.filters.iter().any(|f| name.contains(f))
+    let tests = catalog::find(toolchain.source())?;
+    let wanted = tests.iter().filter(|test| options.wants(test));
+    if options.list {
+        wanted.for_each(|test| println!("{:?} {}", test.group, test.name));
+        return Ok(());
+    }
+    let runnable = tests.iter().filter(|test| test.group.is_run());
+    let names = Vec::from_iter(runnable.map(|test| test.name.as_str()));
+    let known = Known {
+        failures: List::read("known-failures.txt", &names)?,
+        refusals: List::read("classic-refuses.txt", &names)?,
     };
-    let programs = names
-        .iter()
-        .filter(wanted)
-        .map(|name| Program::read(&toolchain, name));
-    let programs = programs.collect::<Result<Vec<_>>>()?;
-    ensure!(!programs.is_empty(), "no program matches");
+    let wanted = wanted.filter(|test| test.group.is_run());
+    let cases = Vec::from_iter(wanted.flat_map(|test| cases(test, options)));
+    ensure!(!cases.is_empty(), "no test that can be run matches");
 
-    let (judge, compiler) = (Judge::install()?, Compiler::new(&toolchain, options.reuse)?);
-    let cases = programs
-        .iter()
-        .flat_map(|program| LEVELS.map(|level| Case { program, level }));
-    let cases: Vec<_> = cases.collect();
+    let runner = Runner::install(&toolchain, cases.iter().map(|case| case.test))?;
     let verdicts = shell::in_parallel(&cases, |case| {
-        let verdict = case.run(&compiler, &judge, options)?;
-        if let Some(surprise) = known.surprise(&case.program.name, case.level, &verdict) {
-            eprintln!("{} {}: {surprise}", case.program.name, case.level.flag());
+        let started = Instant::now();
+        let verdict = runner.run(case.test, case.level, &case.designs)?;
+        let name = format!("{} {}", case.test.name, case.level.flag());
+        match known.surprise(case, &verdict) {
+            Some(surprise) => eprintln!("{name}: {surprise}"),
+            None if options.verbose => eprintln!("{name}: {:.1?}", started.elapsed()),
+            None => {}
         }
         Ok(verdict)
     })?;
-
-    for (unit_tests, kind) in [(false, "FileCheck and plain"), (true, "StdlibUnittest")] {
-        let of_kind = programs.iter().zip(verdicts.chunks(LEVELS.len()));
-        let of_kind: Vec<_> = of_kind
-            .filter(|(program, _)| program.uses_unit_tests() == unit_tests)
-            .collect();
-        let passing = of_kind
-            .iter()
-            .filter(|(_, all)| !all.iter().any(Verdict::is_failure));
-        let refused = passing
-            .clone()
-            .filter(|(_, all)| all.contains(&Verdict::Refused));
-        println!(
-            "{kind} programs: {} of {} pass at -O and -Onone; classic refuses {} of those",
-            passing.count(),
-            of_kind.len(),
-            refused.count()
-        );
-    }
-    let surprises = cases.iter().zip(&verdicts);
-    let surprises = surprises
-        .filter_map(|(case, verdict)| known.surprise(&case.program.name, case.level, verdict));
-    let surprises = surprises.count();
+    print!("{}", table(&tests, &cases, &verdicts));
+    let results = cases.iter().zip(&verdicts);
+    let surprises = (results.filter_map(|(case, verdict)| known.surprise(case, verdict))).count();
     ensure!(
         surprises == 0,
-        "{surprises} results differ from {FOLDER}/known-failures.txt"
+        "{surprises} results differ from the lists in {FOLDER}"
     );
     Ok(())
+}
+
+fn cases<'a>(test: &'a Test, options: &Options) -> Vec<Case<'a>> {
+    let designs = options.runtime.map_or(Design::ALL.into(), |it| vec![it]);
+    let is_wanted = |level: &Optimization| options.level.iter().all(|it| it == level.flag());
+    let case = |level| Case {
+        test,
+        level,
+        designs: designs.clone(),
+    };
+    (test.levels.iter().copied().filter(is_wanted).map(case)).collect()
+}
+
+/// Every executable test by what it needs, with the results of those that ran.
+fn table(tests: &[Test], cases: &[Case], verdicts: &[Verdict]) -> String {
+    let mut results = BTreeMap::<&str, (bool, bool)>::new();
+    for (case, verdict) in cases.iter().zip(verdicts) {
+        let (failed, refused) = results.entry(&case.test.name).or_default();
+        *failed |= verdict.failure.is_some();
+        *refused |= verdict.refused;
+    }
+    let mut groups = BTreeMap::<Group, [usize; 4]>::new();
+    for test in tests {
+        let [all, run, pass, refused] = groups.entry(test.group).or_default();
+        *all += 1;
+        if let Some(&(failed, was_refused)) = results.get(test.name.as_str()) {
+            *run += 1;
+            *pass += usize::from(!failed);
+            *refused += usize::from(!failed && was_refused);
+        }
+    }
+    let mut text =
+        "| Needs | Tests | Run | Pass | Of those, `classic` refuses |\n|---|---|---|---|---|\n"
+            .to_owned();
+    for (group, [all, run, pass, refused]) in groups {
+        text += &match run {
+            0 => format!("| {} | {all} | | | |\n", group.needs()),
+            _ => format!(
+                "| {} | {all} | {run} | {pass} | {refused} |\n",
+                group.needs()
+            ),
+        };
+    }
+    text
 }

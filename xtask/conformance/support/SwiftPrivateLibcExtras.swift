@@ -18,7 +18,7 @@ public func posixWaitpid(_: pid_t) -> ProcessTerminationStatus {
 }
 
 public struct _stdlib_fd_set {
-    private var streams: [CInt] = []
+    fileprivate var streams: [CInt] = []
 
     public init() {}
     public mutating func zero() { streams = [] }
@@ -33,6 +33,17 @@ public func _stdlib_select(
     readable.zero()
     readable.set(Child.readyStream())
     return 1
+}
+
+public func _stdlib_pipe() -> (readEnd: CInt, writeEnd: CInt, error: CInt) {
+    let pipe = Pipe.make()
+    return (pipe, pipe, 0)
+}
+
+public func _stdlib_select(
+    _ readable: inout _stdlib_fd_set, _: inout _stdlib_fd_set, _: inout _stdlib_fd_set, _ timeout: inout timeval
+) -> CInt {
+    MPWaitOnSemaphore(Pipe.semaphore(of: readable.streams[0])!, .init(timeout.tv_sec * 1000)) == 0 ? 1 : 0
 }
 
 /// The host reports a child's crash, so there are no signal handlers to install.

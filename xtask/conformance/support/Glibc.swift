@@ -35,6 +35,27 @@ public enum Child {
     }
 }
 
+/// The race tests' pipes, which only wake a sleeper. Both ends have one number.
+public enum Pipe {
+    private static let first: CInt = 100
+    private static var all: [MPSemaphoreID?] = []
+
+    public static func make() -> CInt {
+        all.append(nil)
+        precondition(MPCreateSemaphore(.max, 0, &all[all.count - 1]) == 0)
+        return first + CInt(all.count - 1)
+    }
+
+    public static func semaphore(of stream: CInt) -> MPSemaphoreID? {
+        stream >= first ? all[Int(stream - first)] : nil
+    }
+}
+
+public struct timeval {
+    public var tv_sec: time_t, tv_usec: Int
+    public init(tv_sec: time_t, tv_usec: Int) { (self.tv_sec, self.tv_usec) = (tv_sec, tv_usec) }
+}
+
 public func read(_ stream: CInt, _ buffer: UnsafeMutableRawPointer!, _ size: Int) -> Int {
     precondition(stream == Child.readyStream())
     let all = Child.unread!.bytes, taken = all.prefix(size)
@@ -44,13 +65,14 @@ public func read(_ stream: CInt, _ buffer: UnsafeMutableRawPointer!, _ size: Int
 }
 
 public func write(_ stream: CInt, _ buffer: UnsafeRawPointer!, _ size: Int) -> Int {
+    if let pipe = Pipe.semaphore(of: stream) { return MPSignalSemaphore(pipe) == 0 ? size : -1 }
     precondition(stream == Child.input)
     let bytes = UnsafeRawBufferPointer(start: buffer, count: size)
     Child.tell("write" + bytes.map { " \($0)" }.joined())
     return size
 }
 
-public func close(_ stream: CInt) -> CInt {
+@discardableResult public func close(_ stream: CInt) -> CInt {
     if stream == Child.input { Child.tell("close") }
     return 0
 }
