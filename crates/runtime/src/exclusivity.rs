@@ -49,10 +49,11 @@ fn conflict(variable: Addr, earlier: u32, later: u32) -> ! {
     };
     stop(format_args!(
         "Simultaneous accesses to {:#x}, but modification requires exclusive access.\n\
-         A {} began during a {}.\nFatal access conflict detected.",
+         Previous access (a {}) started at <unknown>.\n\
+         Current access (a {}) started at:\nFatal access conflict detected.",
         variable.0,
-        name(later),
         name(earlier),
+        name(later),
     ))
 }
 

@@ -1,6 +1,7 @@
 //! Types as trees: parsed from manglings, read from metadata, printed and mangled again.
 
 mod bindings;
+mod demangle;
 mod describe;
 mod identifier;
 mod lookup;

@@ -63,6 +63,7 @@ pub(super) enum Item {
     OpaqueDescriptor(Context),
     Shape(Shape),
     Entity(Entity),
+    Text(Rc<super::demangle::Text>),
     EmptyList,
     /// Follows the first element of a list, and parts lists of generic arguments.
     Separator,
@@ -137,15 +138,7 @@ impl<M: Memory, C: Catalog> Types<M, C> {
         if name.length > MAX_NAME {
             return Err(NameError::TooLong);
         }
-        let mut parser = Parser {
-            types: self,
-            name,
-            position: 0,
-            stack: Vec::with_capacity(8),
-            substitutions: Vec::new(),
-            words: Vec::new(),
-            missing: None,
-        };
+        let mut parser = Parser::new(self, name);
         match (parser.run(), parser.missing) {
             (Some(item), _) => Ok(item),
             (None, Some(name)) => Err(NameError::NotFound(name)),
@@ -155,6 +148,18 @@ impl<M: Memory, C: Catalog> Types<M, C> {
 }
 
 impl<M: Memory, C: Catalog> Parser<M, C> {
+    pub fn new(types: Types<M, C>, name: MangledName) -> Self {
+        Self {
+            types,
+            name,
+            position: 0,
+            stack: Vec::with_capacity(8),
+            substitutions: Vec::new(),
+            words: Vec::new(),
+            missing: None,
+        }
+    }
+
     fn run(&mut self) -> Option<Item> {
         while self.position < self.name.length {
             // Padding, which keeps a name's address even or marks its context.

@@ -69,13 +69,21 @@ fn instance_of(metatype: Metadata) -> Option<Metadata> {
     (metatype.kind(G) == Kind::METATYPE).then(|| metatype.instance_type(G))
 }
 
-fn plain_tables(out: Addr, target: Existential, ty: Metadata) -> Option<()> {
+/// Whether the existential type `target` may hold a value of type `ty`.
+pub(super) fn admits(target: Metadata, ty: Metadata) -> bool {
+    let target = Existential(target.0);
+    meets_class_bounds(target, ty)
+        && (target.protocols(G)).all(|protocol| conformance::find(ty, protocol).is_some())
+}
+
+fn meets_class_bounds(target: Existential, ty: Metadata) -> bool {
     let is_object = || requirements::is_single_reference(ty) || ty == UNKNOWN_OBJECT.metadata();
-    if target.container(G) == Container::Class && !is_object()
-        || target.superclass(G).is_some_and(|base| !inherits(ty, base))
-    {
-        return None;
-    }
+    (target.container(G) != Container::Class || is_object())
+        && target.superclass(G).is_none_or(|base| inherits(ty, base))
+}
+
+fn plain_tables(out: Addr, target: Existential, ty: Metadata) -> Option<()> {
+    meets_class_bounds(target, ty).then_some(())?;
     for (index, protocol) in (0..).zip(target.protocols(G)) {
         write(out.word(index), conformance::find(ty, protocol)?);
     }

@@ -39,6 +39,13 @@ impl Place {
             .is_some_and(|own| own.0 == descriptor.address())
     }
 
+    fn is_null_reference(self) -> bool {
+        let kind = self.ty.kind(G);
+        (kind == Kind::CLASS
+            || kind == Kind::EXISTENTIAL && Container::of(G, self.ty) == Some(Container::Class))
+            && G.pointer(self.at).is_null()
+    }
+
     fn element(self, index: u32) -> Self {
         let (ty, offset) = Tuple(self.ty.0).element(G, index);
         Self {
@@ -58,6 +65,18 @@ impl Place {
 fn cast_failed(from: Metadata, to: Metadata) -> ! {
     stop(format_args!(
         "Could not cast value of type '{}' ({:#x}) to '{}' ({:#x}).",
+        TYPES.metadata_name(from, true),
+        from.0.0,
+        TYPES.metadata_name(to, true),
+        to.0.0,
+    ))
+}
+
+#[cold]
+fn null_found(from: Metadata, to: Metadata) -> ! {
+    stop(format_args!(
+        "Found a null pointer in a value of type '{}' ({:#x}). Non-Optional values are not \
+         allowed to hold null pointers. (Detected while casting to '{}' ({:#x}))",
         TYPES.metadata_name(from, true),
         from.0.0,
         TYPES.metadata_name(to, true),
@@ -128,6 +147,9 @@ extern "C" fn swift_dynamicCast(
 fn cast(to: Place, from: Place) -> bool {
     if cast_directly(to, from) {
         return true;
+    }
+    if from.is_null_reference() {
+        null_found(from.ty, to.ty);
     }
     if from.ty.kind(G) == Kind::CLASS {
         let actual = dynamic_type(from.at, from.ty);

@@ -3,9 +3,11 @@
 use swift9_abi::Addr;
 use swift9_abi::records::{Container, Kind, Metadata};
 
-use super::cast_failed;
-use crate::guest::{Bool, G};
+use super::existential::admits;
+use super::{Place, cast, cast_failed};
+use crate::guest::{Bool, G, address_of_mut};
 use crate::heap::object::metadata_of;
+use crate::image::Library;
 use crate::metadata::requirements::{inherits, is_single_reference};
 use crate::values::existential::{dynamic_type, object_type, open_all};
 
@@ -16,7 +18,24 @@ extern "C" fn swift_dynamicCastClass(object: Addr, target: Metadata) -> Addr {
         .and_then(metadata_of)
         .and_then(|ty| ty.class(G));
     let found = class.is_some_and(|class| class.lineage(G).any(|each| each.metadata() == target));
-    if found { object } else { Addr::NULL }
+    match class {
+        _ if found => object,
+        Some(class) => unbox(object, class.metadata(), target),
+        None => Addr::NULL,
+    }
+}
+
+/// The instance of `target` in `object`, if that is the box of a value such as an `AnyHashable`.
+fn unbox(mut object: Addr, class: Metadata, target: Metadata) -> Addr {
+    let mut inner = Addr::NULL;
+    let (at, ty) = (address_of_mut(&mut object), class);
+    let from = Place { at, ty };
+    let (at, ty) = (address_of_mut(&mut inner), target);
+    if !from.is_declared_by(Library::SwiftValueDescriptor) || !cast(Place { at, ty }, from) {
+        return Addr::NULL;
+    }
+    // It stays retained, as in Swift: a caller that owned the box releases the result instead.
+    inner
 }
 
 #[unsafe(no_mangle)]
@@ -27,12 +46,17 @@ extern "C" fn swift_dynamicCastClassUnconditional(object: Addr, target: Metadata
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_dynamicCastUnknownClass(object: Addr, target: Metadata) -> Addr {
-    swift_dynamicCastClass(object, target)
+    match target.kind(G) {
+        Kind::EXISTENTIAL if admits(target, object_type(object)) => object,
+        Kind::EXISTENTIAL => Addr::NULL,
+        _ => swift_dynamicCastClass(object, target),
+    }
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_dynamicCastUnknownClassUnconditional(object: Addr, target: Metadata) -> Addr {
-    swift_dynamicCastClassUnconditional(object, target)
+    (swift_dynamicCastUnknownClass(object, target).non_null())
+        .unwrap_or_else(|| cast_failed(object_type(object), target))
 }
 
 #[unsafe(no_mangle)]
@@ -46,7 +70,8 @@ extern "C" fn swift_dynamicCastMetatype(ty: Metadata, target: Metadata) -> Metad
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_dynamicCastMetatypeUnconditional(ty: Metadata, target: Metadata) -> Metadata {
-    if inherits(ty, target) {
+    // Unlike `as?`, this lets a type stand for a protocol that it conforms to, as Swift does.
+    if inherits(ty, target) || target.kind(G) == Kind::EXISTENTIAL && admits(target, ty) {
         ty
     } else {
         cast_failed(ty, target)

@@ -6,7 +6,7 @@ use swift9_abi::{Addr, Memory, WORD};
 
 use super::object::{swift_allocObject, swift_deallocObject};
 use super::strong::{swift_release, swift_retain};
-use crate::guest::{Bool, G, Pair, address_of, write};
+use crate::guest::{Bool, G, Pair, Shared, address_of, call, write};
 use crate::values::Value;
 use crate::values::tables::{NATIVE_OBJECT, Table};
 
@@ -80,17 +80,43 @@ extern "C" fn swift_errorRelease(error: Addr) {
     swift_release(error);
 }
 
-/// Every `throw` calls this, for a debugger to break on. The ABI asks nothing else of it.
+/// A function that is told of each error as it is thrown, as testing libraries ask.
+#[unsafe(no_mangle)]
+static _swift_willThrow: Shared = Shared::new(0);
+
+/// The same for a typed `throw`. Without it, the first gets a copy of the error in a box.
+#[unsafe(no_mangle)]
+static _swift_willThrowTypedImpl: Shared = Shared::new(0);
+
+#[unsafe(no_mangle)]
+extern "C" fn _swift_setWillThrowHandler(handler: Addr) {
+    _swift_willThrow.set(handler.0);
+}
+
+/// Every `throw` calls this, so a debugger can break on it.
 #[unsafe(no_mangle)]
 #[inline(never)]
 extern "C" fn swift_willThrow(_context: Addr, error_slot: Addr) {
-    core::hint::black_box(error_slot);
+    if let Some(handler) = Addr(_swift_willThrow.get()).non_null()
+        && !error_slot.is_null()
+    {
+        call::<()>(handler, (G.pointer(error_slot),));
+    }
 }
 
-/// The same for a typed `throw`, so that one breakpoint sees both.
+/// A typed `throw` comes here first.
 #[unsafe(no_mangle)]
-extern "C" fn swift_willThrowTypedImpl(error: Addr) {
-    swift_willThrow(Addr::NULL, error);
+extern "C" fn swift_willThrowTypedImpl(value: Addr, ty: Metadata, table: WitnessTable) {
+    if let Some(handler) = Addr(_swift_willThrowTypedImpl.get()).non_null() {
+        call::<()>(handler, (value, ty, table));
+    } else if _swift_willThrow.get() != 0 {
+        let (error, copy) = allocate(ty, table);
+        ty.copy(copy, value);
+        swift_willThrow(Addr::NULL, address_of(&error));
+        swift_release(error);
+        return;
+    }
+    swift_willThrow(Addr::NULL, core::hint::black_box(Addr::NULL));
 }
 
 /// An enum's code is the number of its case; any other error's is 1.

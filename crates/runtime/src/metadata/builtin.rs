@@ -50,6 +50,8 @@ exported_metadata! {
     FLOAT16 = "$sBf16_N": INT16;
     FLOAT32 = "$sBf32_N": INT32;
     FLOAT64 = "$sBf64_N": INT64;
+    FLOAT80 = "$sBf80_N": INT128;
+    FLOAT128 = "$sBf128_N": INT128;
     RAW_POINTER = "$sBpN": RAW_POINTER;
     VALUE_BUFFER = "$sBBN": VALUE_BUFFER;
     NATIVE_OBJECT = "$sBoN": NATIVE_OBJECT;
@@ -64,6 +66,8 @@ pub fn metadata(ty: Builtin) -> Option<Metadata> {
         Builtin::Float(16) => &FLOAT16,
         Builtin::Float(32) => &FLOAT32,
         Builtin::Float(64) => &FLOAT64,
+        Builtin::Float(80) => &FLOAT80,
+        Builtin::Float(128) => &FLOAT128,
         Builtin::Integer(bits) | Builtin::Float(bits) | Builtin::Vector(bits) => {
             let sizes = [&INT8, &INT16, &INT32, &INT64, &INT128, &INT256, &INT512];
             *sizes.get(bits.div_ceil(8).next_power_of_two().ilog2() as usize)?

@@ -24,6 +24,15 @@ pub fn field_type(owner: Metadata, name: MangledName) -> Metadata {
     )
 }
 
+/// The arguments are kept even with no generic context, for an accessor in the name to read.
+fn bindings_in(context: Context, key_arguments: Addr) -> Bindings {
+    let read = |context| TYPES.bindings(context, key_arguments);
+    Bindings {
+        key_arguments,
+        ..context.non_null().map(read).unwrap_or_default()
+    }
+}
+
 #[unsafe(no_mangle)]
 extern "C" fn swift_getTypeByMangledNameInContextInMetadataState2(
     request: Request,
@@ -32,11 +41,7 @@ extern "C" fn swift_getTypeByMangledNameInContextInMetadataState2(
     context: Context,
     arguments: Addr,
 ) -> Metadata {
-    let mut bindings = context
-        .non_null()
-        .map(|context| TYPES.bindings(context, arguments))
-        .unwrap_or_default();
-    bindings.key_arguments = arguments;
+    let bindings = bindings_in(context, arguments);
     require(
         request,
         Builder::new(&bindings).expect(MangledName { start, length }),
@@ -86,10 +91,10 @@ extern "C" fn swift_getTypeByMangledNameInContext(
     context: Context,
     arguments: Addr,
 ) -> Metadata {
-    let bindings = context
-        .non_null()
-        .map(|context| TYPES.bindings(context, arguments));
-    look_up(MangledName { start, length }, &bindings.unwrap_or_default())
+    look_up(
+        MangledName { start, length },
+        &bindings_in(context, arguments),
+    )
 }
 
 #[unsafe(no_mangle)]

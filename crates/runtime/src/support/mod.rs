@@ -2,6 +2,7 @@
 
 mod atomics;
 mod bytes;
+mod demangle;
 mod float;
 mod float_parse;
 mod float_print;

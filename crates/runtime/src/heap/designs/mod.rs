@@ -9,18 +9,22 @@ core::cfg_select! {
     feature = "compact" => {
         mod compact;
         pub use compact::Compact as Current;
+        const COUNT_WORD_NAME: &[u8] = b"compact";
     }
     feature = "zombie" => {
         mod zombie;
         pub use zombie::Zombie as Current;
+        const COUNT_WORD_NAME: &[u8] = b"zombie";
     }
     feature = "classic" => {
         mod classic;
         pub use classic::Classic as Current;
+        const COUNT_WORD_NAME: &[u8] = b"classic";
     }
     _ => {
         mod side_table;
         pub use side_table::SideTables as Current;
+        const COUNT_WORD_NAME: &[u8] = b"side-table";
     }
 }
 
@@ -28,6 +32,16 @@ use swift9_abi::Addr;
 use swift9_abi::counts::{COUNT_WORD, Counts};
 
 use crate::guest::observe;
+
+/// Tells swift9's tools which design's count word this image has. An image with a word of its
+/// own must say something else here, or they would misread it.
+#[unsafe(no_mangle)]
+static swift9_count_word: [u8; 16] = {
+    let mut text = [0; 16];
+    let (name, _) = text.split_at_mut(COUNT_WORD_NAME.len());
+    name.copy_from_slice(COUNT_WORD_NAME);
+    text
+};
 
 /// A way to count references. Each `object` is Swift's, and may be immortal.
 pub trait Design {
