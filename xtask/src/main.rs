@@ -1,6 +1,7 @@
 //! Development tasks for swift9: `cargo xtask --help`.
 
 mod bench;
+mod compat;
 mod conformance;
 mod fixtures;
 mod fuzz;
@@ -29,8 +30,14 @@ use swift9_roms::Design;
 enum Task {
     /// Install what building needs, build swift9, and run a prebuilt Swift program
     Demo,
-    /// Install everything, then check formatting and lints and run every test
-    Test,
+    /// Install everything, then check formatting and lints and run the tests
+    Test {
+        /// Run the long suites too, which takes hours
+        #[arg(long)]
+        full: bool,
+    },
+    /// Check that what each release built, wrote and exported still works
+    Compat(compat::Options),
     /// Run Swift's own test programs on each runtime
     Conformance(conformance::Options),
     /// A tool that those tests' scripts call
@@ -80,7 +87,8 @@ fn main() -> Result<()> {
         Task::Lit(args) => conformance::tools::run(args),
         Task::Demo => prebuilt::demo(),
         Task::Conformance(options) => conformance::run(&options),
-        Task::Test => test::run(),
+        Task::Test { full } => test::run(full),
+        Task::Compat(options) => compat::run(&options),
         Task::Roms { design, output } => match (design, output) {
             (_, Some(path)) => roms::write(design.unwrap_or_default(), &started_in.join(path)),
             (Some(design), None) => roms::build(&[design]),

@@ -6,12 +6,12 @@ use swift9_toolchain::{Cache, Origin, Progress, Toolchain};
 
 use crate::guest_rust::{GuestRust, RUNTIME_MANIFEST};
 use crate::shell::{self, cargo};
-use crate::{conformance, fixtures, system};
+use crate::{compat, conformance, fixtures, system};
 
 const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
 /// Installs all that the tests need, and runs them, the quickest checks first.
-pub fn run() -> Result<()> {
+pub fn run(full: bool) -> Result<()> {
     system::install(system::TO_BUILD)?;
     system::install(system::DEBUGGERS)?;
     system::install_rust_components()?;
@@ -29,6 +29,7 @@ pub fn run() -> Result<()> {
     fixtures::reference(false)?;
     fixtures::run()?;
     crate::timing::run(Default::default())?;
+    compat::run(&compat::Options { files_only: !full })?;
     conformance::run(&conformance::Options::default())
 }
 
