@@ -25,14 +25,22 @@ impl Emulator {
         let cause = match fault {
             Fault::BadAccess(access) => return self.explain_access(access),
             Fault::Trap if self.announced_fatal_error() => "fatal error".into(),
-            Fault::Trap if self.fragments.use_swift() => "trap: a Swift run-time check failed, \
-                such as for arithmetic overflow, an index out of range or unwrapping nil"
-                .into(),
+            Fault::Trap if self.fragments.use_swift() => self.failed_check(),
             Fault::Trap => "trap instruction".into(),
             Fault::Misaligned => "misaligned access".into(),
             Fault::Illegal(word) => disassembly::illegal(word, self.machine.cpu().pc()),
         };
         self.crash(cause)
+    }
+
+    fn failed_check(&self) -> String {
+        let source = self.fragments.sources.source(self.machine.cpu().pc());
+        match source.failure {
+            Some(check) => format!("trap: a Swift run-time check failed: {check}"),
+            None => "trap: a Swift run-time check failed, such as for arithmetic overflow, \
+                an index out of range or unwrapping nil"
+                .into(),
+        }
     }
 
     pub(crate) fn explain_halt(&mut self, halt: Halt) -> Ending {
@@ -61,9 +69,10 @@ impl Emulator {
 
     pub(crate) fn explain_limit(&mut self) -> Ending {
         let count = self.machine.instructions();
-        Ending::LimitReached(
-            self.in_all_tasks(format!("reached the limit of {count} instructions")),
-        )
+        Ending::LimitReached(self.in_all_tasks(match self.machine.is_interrupted() {
+            true => format!("interrupted after {count} instructions"),
+            false => format!("reached the limit of {count} instructions"),
+        }))
     }
 
     pub(crate) fn explain_deadlock(&mut self) -> Ending {

@@ -1,5 +1,6 @@
 //! Hands the guest's calls to the Toolbox, and traces them.
 
+use std::io::ErrorKind;
 use std::ops::ControlFlow;
 
 use swift9_machine::{Cpu, Gate, Host, Memory, Region};
@@ -88,7 +89,9 @@ fn serve_traced(gate: Gate, env: Env, symbols: Symbols) -> Result<(), Halt> {
     }
     line.push('\n');
     state.console.flush(streams)?;
-    // A trace that cannot be written is no reason to stop the program.
-    let _ = streams.write_error(line.as_bytes());
-    result
+    match streams.write_error(line.as_bytes()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(Halt::Output(error)),
+        // No other failure of a trace is a reason to stop the program.
+        _ => result,
+    }
 }

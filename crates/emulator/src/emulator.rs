@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::atomic::AtomicBool;
 
 use swift9_machine::{Address, Machine, Stop};
 use swift9_toolbox::{Clock, Config, Halt, Streams, TaskId, Toolbox, TransitionVector};
@@ -44,6 +45,11 @@ impl Emulator {
     pub fn load(program: &Program, options: &Options) -> Result<Self, LoadError> {
         let mut arguments = vec![program.name.clone().into_bytes()];
         arguments.extend_from_slice(&options.arguments);
+        let runtime = program.runtime(options);
+        if options.count_arc {
+            runtime.design_for("counting allocations")?;
+        }
+        let design = runtime.design();
         let config = Config {
             heap_size: options
                 .memory
@@ -70,7 +76,7 @@ impl Emulator {
             toolbox,
             fragments,
             scheduler: Scheduler::new(options.seed),
-            observers: Observers::new(options.runtime),
+            observers: Observers::new(design),
             term_routines: Vec::new(),
             initialized: false,
             ended: None,
@@ -91,6 +97,11 @@ impl Emulator {
             .count_arc
             .then(|| emulator.observe(ArcTally::default()));
         Ok(emulator)
+    }
+
+    /// Has the run end as at a limit, with each task's backtrace, soon after `flag` is set.
+    pub fn stop_when(&mut self, flag: &'static AtomicBool) {
+        self.machine.stop_when(flag);
     }
 
     /// Runs the program to its end. All of its output has been delivered on return.
@@ -211,6 +222,7 @@ impl Emulator {
                     continue;
                 }
                 (_, Some(halt)) => return Err(self.explain_halt(halt)),
+                (_, None) if self.machine.is_interrupted() => return Err(self.explain_limit()),
                 // The scheduler must not notice that an observer stopped the machine.
                 (_, None) if self.machine.instructions() < limit => {
                     self.attend_observers(streams)?;

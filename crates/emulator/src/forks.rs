@@ -63,7 +63,7 @@ fn companion(path: &Path) -> Option<PathBuf> {
     beside.into_iter().chain(zipped).find(|path| path.is_file())
 }
 
-fn read_bounded(path: &Path) -> Result<Vec<u8>, LoadError> {
+pub fn read_bounded(path: &Path) -> Result<Vec<u8>, LoadError> {
     let read = || {
         let file = File::open(path)?;
         let too_large = || io::Error::other("is larger than the limit of 128 MB");

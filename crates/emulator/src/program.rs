@@ -7,7 +7,7 @@ use swift9_formats::macho::Darwin;
 use swift9_formats::pef::Container;
 use swift9_formats::{Binary, Executable};
 
-use crate::{LoadError, Options, forks};
+use crate::{LoadError, Options, Runtime, forks};
 
 /// An application or shared library. It is cheap to clone, and can be run many times.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub struct Program {
     pub(crate) binary: Arc<Binary>,
     /// Where its shared libraries are looked for.
     pub(crate) folder: Option<PathBuf>,
+    /// What it runs on, if not what the options say.
+    runtime: Option<Arc<Runtime>>,
 }
 
 impl Program {
@@ -55,6 +57,7 @@ impl Program {
             darwin: executable.darwin.map(Arc::new),
             binary,
             folder: None,
+            runtime: None,
         }
     }
 
@@ -82,6 +85,16 @@ impl Program {
     pub fn with_libraries_in(mut self, folder: impl Into<PathBuf>) -> Self {
         self.folder = Some(folder.into());
         self
+    }
+
+    /// Has it run on `runtime`, whatever [`Options::runtime`] says.
+    pub fn with_runtime(mut self, runtime: Runtime) -> Self {
+        self.runtime = Some(runtime.into());
+        self
+    }
+
+    pub(crate) fn runtime(&self, options: &Options) -> Runtime {
+        (self.runtime.as_deref().cloned()).unwrap_or(options.runtime.into())
     }
 
     pub(crate) fn error(&self, cause: impl std::fmt::Display) -> LoadError {

@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::Backtrace;
 use crate::observe::ArcTally;
 use crate::timing::Timed;
+use crate::{Backtrace, SourceMap};
 
 /// The outcome of a run. It serialises as the object that `--report` writes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ pub enum Ending {
     Exited(i32),
     /// The program did something fatal.
     Crashed(Diagnosis),
-    /// The limit on instructions was reached.
+    /// The limit on instructions was reached, or the run was interrupted.
     LimitReached(Diagnosis),
     /// Every task waits for another.
     Deadlocked(Diagnosis),
@@ -53,6 +53,11 @@ impl Report {
     /// The modelled cycles, without the host's nominal ones, unless timing was off.
     pub fn cycles(&self) -> Option<u64> {
         Some(self.timed.as_ref()?.stats.cycles)
+    }
+
+    /// Serialises as the report does, but with `status` as its `exit`.
+    pub fn with_status(&self, status: u8) -> impl Serialize {
+        WithStatus(self, status)
     }
 }
 
@@ -83,25 +88,43 @@ impl Ending {
 
 impl fmt::Display for Diagnosis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", self.cause)?;
-        self.backtraces.iter().try_for_each(|each| each.fmt(f))
+        self.with_lines(&SourceMap::default()).fmt(f)
+    }
+}
+
+impl Diagnosis {
+    /// Its text, with the file and line of each frame that `sources` has.
+    pub fn with_lines(&self, sources: &SourceMap) -> impl fmt::Display {
+        fmt::from_fn(move |f| {
+            writeln!(f, "{}", self.cause)?;
+            (self.backtraces.iter()).try_for_each(|each| each.write(f, sources))
+        })
     }
 }
 
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.with_status(self.ending.exit_status())).serialize(serializer)
+    }
+}
+
+struct WithStatus<'a>(&'a Report, u8);
+
+impl Serialize for WithStatus<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(report, status) = self;
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("exit", &self.ending.exit_status())?;
-        let cause = self.ending.diagnosis().map(|diagnosis| &diagnosis.cause);
+        map.serialize_entry("exit", status)?;
+        let cause = report.ending.diagnosis().map(|diagnosis| &diagnosis.cause);
         map.serialize_entry("cause", &cause)?;
-        map.serialize_entry("instructions", &self.instructions)?;
-        map.serialize_entry("cycles", &self.cycles())?;
-        map.serialize_entry("peak_heap_bytes", &self.peak_heap_bytes)?;
-        if let Some(arc) = &self.arc {
+        map.serialize_entry("instructions", &report.instructions)?;
+        map.serialize_entry("cycles", &report.cycles())?;
+        map.serialize_entry("peak_heap_bytes", &report.peak_heap_bytes)?;
+        if let Some(arc) = &report.arc {
             map.serialize_entry("allocations", &arc.allocations)?;
             map.serialize_entry("retains", &arc.retains)?;
         }
-        map.serialize_entry("timing", &self.timed)?;
+        map.serialize_entry("timing", &report.timed)?;
         map.end()
     }
 }

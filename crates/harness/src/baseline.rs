@@ -6,6 +6,8 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
+use swift9_emulator::timing::FINGERPRINT;
+use swift9_roms::Design;
 
 use crate::error::{At, Error, Result};
 use crate::run::{Observed, Run};
@@ -14,6 +16,17 @@ use crate::text;
 const VERSION: u64 = 1;
 /// How many of the functions that changed a failure names.
 const FUNCTIONS_SHOWN: usize = 10;
+
+/// How many digits of a runtime's hash are kept.
+const DIGITS: usize = 12;
+/// The first release recorded neither fingerprint, and these are what it would have.
+const FIRST_TIMING_MODEL: &str = "ab4ff28a";
+const FIRST_RUNTIMES: [(Design, &str); 4] = [
+    (Design::SideTable, "2c6665be21cb"),
+    (Design::Classic, "327af4ae61e7"),
+    (Design::Zombie, "e3890bc7028d"),
+    (Design::Compact, "dde29557d462"),
+];
 
 #[derive(Default, Serialize, Deserialize)]
 struct Contents {
@@ -28,6 +41,12 @@ struct Entry {
     allocations: u64,
     /// The cycles spent in each function itself.
     functions: BTreeMap<String, u64>,
+    /// The start of the SHA-256 of the runtime's image.
+    #[serde(default)]
+    runtime: Option<String>,
+    /// The fingerprint of the timing model.
+    #[serde(default)]
+    timing_model: Option<String>,
 }
 
 pub struct Baseline {
@@ -62,9 +81,11 @@ impl Baseline {
             cycles,
             allocations,
             functions: observed.profile.clone(),
+            runtime: (run.case.runtime.as_ref()).map(|image| image.sha256()[..DIGITS].into()),
+            timing_model: Some(FINGERPRINT.into()),
         };
         let test = self.key(&run.unit.test.path)?;
-        let variant = run.case.variant.trim_matches([' ', '(', ')']);
+        let variant = &run.case.variant;
         let mut contents = self.contents.lock().unwrap_or_else(PoisonError::into_inner);
         let entries = contents.tests.entry(test).or_default();
         if run.settings.bless {
@@ -72,7 +93,13 @@ impl Baseline {
             return Ok(Vec::new());
         }
         Ok(match entries.get(variant) {
-            Some(then) => changes(then, &now, run.settings.tolerance),
+            Some(then) => {
+                let mut problems = changes(then, &now, run.settings.tolerance);
+                if !problems.is_empty() {
+                    problems.extend(what_else_changed(then, &now, run.case.design()));
+                }
+                problems
+            }
             None => vec![format!("{} lacks it; --bless adds it", self.path.display())],
         })
     }
@@ -142,6 +169,23 @@ fn changes(then: &Entry, now: &Entry, tolerance: f64) -> Vec<String> {
     problems
 }
 
+/// Says so if the counts may have moved for a reason outside the test.
+fn what_else_changed(then: &Entry, now: &Entry, design: Option<Design>) -> Option<String> {
+    let first =
+        (FIRST_RUNTIMES.iter()).find_map(|&(of, hash)| (Some(of) == design).then_some(hash));
+    let runtime = then.runtime.as_deref().or(first) != now.runtime.as_deref();
+    let model = then.timing_model.as_deref().or(Some(FIRST_TIMING_MODEL));
+    let what = match (runtime, model != now.timing_model.as_deref()) {
+        (true, true) => "the runtime and the timing model have",
+        (true, false) => "the runtime has",
+        (false, true) => "the timing model has",
+        (false, false) => return None,
+    };
+    Some(format!(
+        "{what} changed since the baseline was written; if that is the cause, run with --bless"
+    ))
+}
+
 /// A line for each function that moved furthest in the direction of the total.
 fn movers(then: &Entry, now: &Entry) -> String {
     let direction = if now.cycles < then.cycles { -1 } else { 1 };
@@ -168,7 +212,26 @@ mod tests {
             cycles: functions.iter().map(|(_, cycles)| cycles).sum(),
             allocations,
             functions: functions.iter().map(|&(f, n)| (f.into(), n)).collect(),
+            runtime: None,
+            timing_model: None,
         }
+    }
+
+    #[test]
+    fn a_new_runtime_or_model_is_named() {
+        let (design, first) = FIRST_RUNTIMES[2];
+        let said = |runtime: &str, model: &str| {
+            let now = Entry {
+                runtime: Some(runtime.into()),
+                timing_model: Some(model.into()),
+                ..entry(0, &[])
+            };
+            what_else_changed(&entry(0, &[]), &now, Some(design)).unwrap_or_default()
+        };
+        assert_eq!(said(first, FIRST_TIMING_MODEL), "");
+        assert!(said("new", FIRST_TIMING_MODEL).starts_with("the runtime has changed"));
+        assert!(said(first, "new").starts_with("the timing model has changed"));
+        assert!(said("new", "new").starts_with("the runtime and the timing model have"));
     }
 
     #[test]

@@ -115,20 +115,23 @@ impl Condition {
 }
 
 impl Directives {
-    /// Reads the directives in the cleaned text of the file at `path`.
-    pub fn parse(path: &Path, text: &[u8]) -> Result<Self> {
-        let mut directives = Self::default();
+    /// Adds the directives in the cleaned text of the file at `path`.
+    pub fn read(&mut self, path: &Path, text: &[u8]) -> Result<()> {
+        let holds_only_directives = path.extension().is_some_and(|it| it == "test");
         for (index, line) in text.split(|&byte| byte == b'\n').enumerate() {
-            let Some((condition, directive)) = recognise(line) else {
-                continue;
-            };
-            let added = match (str::from_utf8(condition), str::from_utf8(directive)) {
-                (Ok(condition), Ok(directive)) => directives.add(condition, directive.trim()),
-                _ => Err("this directive is not UTF-8; save the file as UTF-8".into()),
+            let added = match recognise(line).map(|(a, b)| (str::from_utf8(a), str::from_utf8(b))) {
+                Some((Ok(condition), Ok(directive))) => self.add(condition, directive.trim()),
+                Some(_) => Err("this directive is not UTF-8; save the file as UTF-8".into()),
+                None if is_near_miss(&String::from_utf8_lossy(line), holds_only_directives) => {
+                    Err("this would be ignored; a directive is a line of the form \
+                         `// swift9: NAME VALUE`"
+                        .into())
+                }
+                None => Ok(()),
             };
             added.map_err(|cause| Error(format!("{}:{}: {cause}", path.display(), index + 1)))?;
         }
-        Ok(directives)
+        Ok(())
     }
 
     fn add(&mut self, list: &str, directive: &str) -> std::result::Result<(), String> {
@@ -209,6 +212,29 @@ fn recognise(line: &[u8]) -> Option<(&[u8], &[u8])> {
     (tag.eq_ignore_ascii_case(b"swift9")).then_some((condition, &directive[1..]))
 }
 
+/// Whether a line that is no directive was surely meant as one.
+fn is_near_miss(line: &str, holds_only_directives: bool) -> bool {
+    let line = line.trim().to_lowercase();
+    let is_valid = |text: &str| Directives::default().add("", text.trim()).is_ok();
+    // After code, unless it may be in a string.
+    let after_code = line
+        .split_once("//")
+        .filter(|(code, _)| !code.contains('"'));
+    let comment = match line.starts_with(['/', '#', '*']) {
+        true => line.trim_start_matches(['/', '#', '*', '!']).trim(),
+        false if holds_only_directives => return !line.is_empty(),
+        false => after_code.map_or("", |(_, comment)| comment.trim()),
+    };
+    let tags = ["swift9", "swift 9", "swift-9", "swift_9"];
+    let Some(rest) = tags.iter().find_map(|tag| comment.strip_prefix(tag)) else {
+        return holds_only_directives && is_valid(comment);
+    };
+    let rest = rest.trim_end_matches("*/").trim();
+    let condition = rest.strip_prefix('(').and_then(|it| it.split_once(')'));
+    let rest = condition.map_or(rest, |(_, rest)| rest);
+    rest.starts_with(':') || is_valid(rest.trim_start_matches([';', '-', '=', ',']))
+}
+
 fn number(text: &str) -> std::result::Result<u64, String> {
     (text.replace('_', "").parse()).map_err(|_| format!("`{text}` is not a whole number"))
 }
@@ -217,8 +243,13 @@ fn number(text: &str) -> std::result::Result<u64, String> {
 mod tests {
     use super::*;
 
+    fn in_file(name: &str, text: &str) -> Result<Directives> {
+        let mut directives = Directives::default();
+        (directives.read(Path::new(name), text.as_bytes())).map(|()| directives)
+    }
+
     fn parse(text: &str) -> Result<Directives> {
-        Directives::parse(Path::new("t.swift"), text.as_bytes())
+        in_file("t.swift", text)
     }
 
     #[test]
@@ -237,6 +268,39 @@ mod tests {
         assert!(condition.holds(Some(Optimization::None), Some(Design::Zombie)));
         assert!(!condition.holds(Some(Optimization::None), Some(Design::Classic)));
         assert!(!condition.holds(Some(Optimization::Speed), Some(Design::Zombie)));
+    }
+
+    #[test]
+    fn a_line_that_only_looks_like_one_is_a_mistake() {
+        for line in [
+            "// swift9 exit 3",
+            "/// swift9: exit 3",
+            "/* swift9: exit 3 */",
+            "# swift9: exit 3",
+            "// swift 9: exit 3",
+            "// swift9(-O) exit 3",
+            "// swift9; exit 3",
+            "exit(3) // swift9: exit 3",
+        ] {
+            for name in ["t.swift", "t.test"] {
+                assert!(
+                    in_file(name, line).unwrap_err().0.contains(":1: "),
+                    "{line}"
+                );
+            }
+        }
+        for line in ["exit 3", "// exit 3", "swift9: exit 3"] {
+            assert!(in_file("t.test", line).is_err(), "{line}");
+            assert!(in_file("t.swift", line).is_ok(), "{line}");
+        }
+        for line in [
+            "",
+            "// It fails.",
+            "// // swift9: exit 3",
+            "// swift9 only runs it",
+        ] {
+            assert_eq!(in_file("t.test", line), Ok(Directives::default()), "{line}");
+        }
     }
 
     #[test]

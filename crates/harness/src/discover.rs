@@ -15,6 +15,8 @@ use crate::text;
 const COMPANIONS: [&str; 3] = ["out", "in", "test"];
 /// Files that are tests only if something is expected of them.
 const POSSIBLE_TESTS: [&str; 5] = ["c", "macho", "bin", "hqx", ""];
+/// The extensions of built programs.
+const BUILT: [&str; 5] = ["pef", "macho", "bin", "hqx", ""];
 /// Larger files are not read to see whether they are libraries.
 const MAX_LIBRARY_SIZE: u64 = 128 << 20;
 
@@ -28,12 +30,22 @@ pub struct Test {
 
 impl Test {
     fn open(path: PathBuf) -> Self {
-        let own = is_source(&path).then(|| path.clone());
         let beside = |extension| Some(path.with_extension(extension)).filter(|p| p.exists());
-        let directives = match own.or_else(|| beside("test")).or_else(|| beside("swift")) {
-            Some(file) => text::read(&file).and_then(|text| Directives::parse(&file, &text)),
-            None => Ok(Directives::default()),
+        let files = match is_source(&path) {
+            // Beside a built program of the same name, a `.test` file is that one's.
+            true if BUILT
+                .into_iter()
+                .any(|it| beside(it).is_some_and(|p| p.is_file())) =>
+            {
+                [Some(path.clone()), None]
+            }
+            true => [Some(path.clone()), beside("test")],
+            false => [beside("test").or_else(|| beside("swift")), None],
         };
+        let mut directives = Directives::default();
+        let read =
+            (files.iter().flatten()).try_for_each(|it| directives.read(it, &text::read(it)?));
+        let directives = read.map(|()| directives);
         Self { path, directives }
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use swift9_toolchain::child::{End, MAX_OUTPUT};
+use swift9_toolchain::interrupt;
 
 use crate::directives::{Expectation, Metric};
 use crate::error::{Error, Result};
@@ -10,6 +11,7 @@ use crate::run::{Observed, Run};
 use crate::text;
 
 const LEAKED: u8 = 23;
+const STOPPED: u8 = 124;
 const FAILED: u8 = 125;
 const CRASHED: u8 = 134;
 
@@ -19,13 +21,28 @@ pub struct Ending {
     crashed: bool,
 }
 
+impl Ending {
+    /// Whether it hung, or reached its limit on instructions.
+    pub fn was_stopped(&self) -> bool {
+        self.status == STOPPED
+    }
+}
+
 /// How the run ended. It is an error if it was cut short or could not be carried out.
 pub fn ending(run: Run, observed: &Observed) -> Result<Ending> {
-    let status = match observed.captured.end {
+    // A terminal's signal reaches the run itself too.
+    let end = interrupt::received().map_or(observed.captured.end, |_| End::TimedOut);
+    let status = match end {
         End::Status(status) => status,
         End::TimedOut => {
-            let seconds = run.settings.timeout.as_secs_f64();
-            return Err(Error(format!("it was killed after {seconds} seconds")));
+            let cause = match interrupt::received() {
+                Some(signal) => format!("it was interrupted by {signal}"),
+                None => {
+                    let seconds = run.settings.timeout.as_secs_f64();
+                    format!("it was killed after {seconds} seconds")
+                }
+            };
+            return Err(Error(cause));
         }
         End::Flooded => {
             let limit = MAX_OUTPUT >> 20;
@@ -43,6 +60,13 @@ pub fn ending(run: Run, observed: &Observed) -> Result<Ending> {
         _ => return Err(Error(format!("swift9 itself ended with {status}"))),
     };
     Ok(Ending { status, crashed })
+}
+
+/// What a run that did not end by itself had printed, which may tell how far it got.
+pub fn output_so_far(observed: &Observed) -> Option<String> {
+    let output = text::excerpt(&text::clean(&observed.captured.stdout));
+    let lines = output.lines().map(|line| format!("\n    {line}"));
+    (!output.is_empty()).then(|| format!("standard output:{}", String::from_iter(lines)))
 }
 
 /// Each way in which the run missed its directives.

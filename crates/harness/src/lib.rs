@@ -23,4 +23,4 @@ mod text;
 pub use error::{Error, Result};
 pub use outcome::{Counts, Failure, Outcome, Summary, Verdict};
 pub use plan::Plan;
-pub use settings::{Settings, Shard};
+pub use settings::{Echo, Extras, Settings, Shard};

@@ -5,6 +5,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+/// Why a case was not run, after a signal.
+pub(crate) const INTERRUPTED: &str = "the tests were interrupted";
+
 /// The result of one case: a test at one level on one runtime.
 #[derive(Clone, Debug)]
 pub struct Outcome {
@@ -100,7 +103,8 @@ impl Summary {
 
     /// Whether tests ran, and all of them passed.
     pub fn is_success(&self) -> bool {
-        self.passed() > 0 && self.failed() == 0
+        let interrupted = self.count(|verdict| *verdict == Verdict::Ignored(INTERRUPTED));
+        self.passed() > 0 && self.failed() + interrupted == 0
     }
 
     fn count(&self, wanted: impl Fn(&Verdict) -> bool) -> usize {

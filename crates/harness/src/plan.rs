@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
+use swift9_emulator::Runtime;
 use swift9_roms::Design;
 use swift9_toolchain::{Format, Optimization};
 
 use crate::directives::Condition;
 use crate::discover::{Test, discover};
 use crate::error::{Error, Result};
-use crate::{Settings, text};
+use crate::{Extras, Settings, text};
 
 /// The cases that some settings select.
 #[derive(Debug)]
 pub struct Plan {
     pub(crate) settings: Settings,
+    pub(crate) extras: Extras,
     pub(crate) units: Vec<Unit>,
     /// How many cases the filters and the shard left out.
     pub(crate) filtered_out: usize,
@@ -35,15 +37,29 @@ pub(crate) struct Unit {
 #[derive(Debug)]
 pub(crate) struct Case {
     pub name: String,
-    /// The part of the name that follows the path.
+    /// Its level, format and design. A file's image shares this with the design that it names,
+    /// so that it is held to that design's baseline.
     pub variant: String,
     /// None on the host.
-    pub runtime: Option<Design>,
+    pub runtime: Option<Runtime>,
+}
+
+impl Case {
+    /// The design that directives know it by, if it has one.
+    pub fn design(&self) -> Option<Design> {
+        self.runtime.as_ref()?.design()
+    }
 }
 
 impl Plan {
     /// Finds the tests and reads their directives. Nothing is built yet.
     pub fn new(settings: Settings) -> Result<Self> {
+        Self::with_extras(settings, Extras::default())
+    }
+
+    /// The same with more settings.
+    pub fn with_extras(settings: Settings, extras: Extras) -> Result<Self> {
+        check_runtimes(&settings, &extras)?;
         let tests = discover(&settings.paths)?;
         if tests.is_empty() {
             let paths = settings.paths.iter().map(|path| path.display().to_string());
@@ -57,7 +73,7 @@ impl Plan {
         let count = |units: &[Unit]| units.iter().map(|unit| unit.cases.len()).sum::<usize>();
         let (mut units, mut total, mut position) = (Vec::new(), 0, 0);
         for test in tests {
-            let mut expanded = expand(Arc::new(test), &settings);
+            let mut expanded = expand(Arc::new(test), &settings, &extras.runtime_files);
             total += count(&expanded);
             expanded
                 .iter_mut()
@@ -74,15 +90,39 @@ impl Plan {
         Ok(Self {
             filtered_out: total - count(&units),
             settings,
+            extras,
             units,
         })
     }
 
     /// The name of each case.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        let cases = self.units.iter().flat_map(|unit| &unit.cases);
-        cases.map(|case| case.name.as_str())
+        self.cases().map(|case| case.name.as_str())
     }
+
+    pub(crate) fn cases(&self) -> impl Iterator<Item = &Case> {
+        self.units.iter().flat_map(|unit| &unit.cases)
+    }
+}
+
+/// Refuses what could not be done for one of the images.
+fn check_runtimes(settings: &Settings, extras: &Extras) -> Result<()> {
+    let mut designs = settings.runtimes.clone();
+    for image in &extras.runtime_files {
+        let design = |tool| (image.design_for(tool)).map_err(|error| Error(error.to_string()));
+        if extras.check_arc {
+            design("--check-arc")?;
+        }
+        if settings.baseline.is_some() {
+            let design = design("--baseline")?;
+            if settings.bless && designs.contains(&design) {
+                let cause = format!("a baseline has one entry for {design}, so bless one image");
+                return Err(Error(format!("{image}: {cause}")));
+            }
+            designs.push(design);
+        }
+    }
+    Ok(())
 }
 
 /// What both the user and the test allow, or the test's first choice if the user made none.
@@ -94,28 +134,24 @@ fn choose<T: Copy + PartialEq>(asked: &[T], allowed: &[T]) -> Vec<Option<T>> {
     }
 }
 
-fn expand(test: Arc<Test>, settings: &Settings) -> Vec<Unit> {
-    let unit = |level: Option<Optimization>, runtimes: &[Option<Design>], ignored| {
-        let case = |&runtime: &Option<Design>| {
-            let place = runtime.map(Design::name);
-            let place = place.or(settings.reference.then_some("host"));
+fn expand(test: Arc<Test>, settings: &Settings, files: &[Runtime]) -> Vec<Unit> {
+    let unit = |level: Option<Optimization>, runtimes: &[Option<Runtime>], ignored| {
+        let case = |runtime: &Option<Runtime>| {
             let format = (level.is_some() && settings.format == Format::MachO).then_some("macho");
-            let parts = Vec::from_iter(
-                level
-                    .map(Optimization::flag)
-                    .into_iter()
-                    .chain(format)
-                    .chain(place),
-            );
-            let variant = match parts[..] {
-                [] => String::new(),
-                _ => format!(" ({})", parts.join(", ")),
+            let variant = |place: Option<&str>| {
+                let parts = level.map(Optimization::flag).into_iter().chain(format);
+                let place = place.or(settings.reference.then_some("host"));
+                Vec::from_iter(parts.chain(place)).join(", ")
             };
-            let path = text::printable(test.path.as_os_str().as_encoded_bytes());
+            let mut name = test.path.as_os_str().as_encoded_bytes().to_vec();
+            match variant(runtime.as_ref().map(Runtime::to_string).as_deref()).as_str() {
+                "" => {}
+                shown => name.extend(format!(" ({shown})").bytes()),
+            }
             Case {
-                name: path.replace('\n', "\\n") + &variant,
-                variant,
-                runtime,
+                name: text::printable(&name).replace('\n', "\\n"),
+                variant: variant(runtime.as_ref().and_then(Runtime::design).map(Design::name)),
+                runtime: runtime.clone(),
             }
         };
         Unit {
@@ -132,7 +168,14 @@ fn expand(test: Arc<Test>, settings: &Settings) -> Vec<Unit> {
     let Condition { runtimes, levels } = &directives.only;
     let runtimes = match settings.reference {
         true => vec![None],
-        false => choose(&settings.runtimes, runtimes),
+        false => {
+            let mut designs = choose(&settings.runtimes, runtimes);
+            designs.retain(|_| files.is_empty() || !settings.runtimes.is_empty());
+            let designs = designs.into_iter().map(|it| it.map(Runtime::from));
+            let is_allowed =
+                |file: &&Runtime| runtimes.contains(&file.design().unwrap_or_default());
+            (designs.chain(files.iter().filter(is_allowed).cloned().map(Some))).collect()
+        }
     };
     let levels = match test.is_source() {
         true => choose(&settings.levels, levels),

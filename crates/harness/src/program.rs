@@ -29,14 +29,19 @@ pub enum Code {
 
 impl Program {
     /// Builds a source. A built program stays where it is.
-    pub fn prepare(unit: &Unit, directives: &Directives, settings: &Settings) -> Result<Self> {
+    pub fn prepare(
+        unit: &Unit,
+        directives: &Directives,
+        settings: &Settings,
+        toolchain: Option<&Toolchain>,
+    ) -> Result<Self> {
         let folder = scratch()?;
         let output = Some(unit.test.output_file()).filter(|file| file.symlink_metadata().is_ok());
         Ok(Self {
             output: output.as_deref().map(text::read).transpose()?,
             input: input(unit, directives, folder.path())?,
-            code: match request(unit, directives) {
-                Some(request) => build(request, settings, folder.path())?,
+            code: match request(unit, directives).zip(toolchain) {
+                Some((request, toolchain)) => build(toolchain, request, settings, folder.path())?,
                 None => Code::Guest(unit.test.path.clone()),
             },
             _folder: folder,
@@ -63,8 +68,12 @@ pub fn request(unit: &Unit, directives: &Directives) -> Option<Build> {
     })
 }
 
-fn build(request: Build, settings: &Settings, folder: &Path) -> Result<Code> {
-    let toolchain = Toolchain::find()?;
+fn build(
+    toolchain: &Toolchain,
+    request: Build,
+    settings: &Settings,
+    folder: &Path,
+) -> Result<Code> {
     let time_limit = Some(settings.timeout);
     let request = &Build {
         time_limit,

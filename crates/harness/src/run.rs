@@ -3,22 +3,25 @@
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 use serde::Deserialize;
+use swift9_roms::Design;
 use swift9_toolchain::child::{self, Captured};
 
-use crate::Settings;
 use crate::directives::{Directives, Expectation, Metric};
 use crate::error::{At, Result};
 use crate::plan::{Case, Unit};
 use crate::program::{self, Code, Program};
+use crate::{Echo, Extras, Settings};
 
 /// A case with one seed.
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
     pub settings: &'a Settings,
+    pub extras: &'a Extras,
     pub unit: &'a Unit,
     pub case: &'a Case,
     pub directives: &'a Directives,
@@ -57,7 +60,7 @@ impl<'a> Run<'a> {
     pub fn expectations(self) -> impl Iterator<Item = &'a Expectation> {
         use Expectation::{AtMost, LeakFree, Leaks};
         let all = self.directives.expectations.iter();
-        all.filter(move |(condition, _)| condition.holds(self.unit.level, self.case.runtime))
+        all.filter(move |(condition, _)| condition.holds(self.unit.level, self.case.design()))
             .map(|(_, expectation)| expectation)
             .filter(move |e| {
                 !self.settings.reference || !matches!(e, AtMost(..) | LeakFree | Leaks(..))
@@ -86,11 +89,13 @@ impl<'a> Run<'a> {
             options, arguments, ..
         } = self.directives;
         let limit = (self.directives.max_instructions).unwrap_or(self.settings.max_instructions);
-        let mut ours = format!(
-            "--runtime {} --seed {} --max-instructions {limit}",
-            self.case.runtime.unwrap_or_default(),
-            self.seed,
-        );
+        let runtime = self.case.runtime.as_ref().map(ToString::to_string);
+        let runtime = runtime.unwrap_or_else(|| Design::default().to_string());
+        let runtime = operand(runtime.as_ref()).to_string_lossy().into_owned();
+        let mut ours = format!("--seed {} --max-instructions {limit}", self.seed);
+        if self.extras.check_arc && !options.iter().any(|o| o == "--check-arc") {
+            ours += " --check-arc";
+        }
         if self.looks_for_leaks() {
             ours += " --leaks";
         }
@@ -101,7 +106,8 @@ impl<'a> Run<'a> {
             ours += " --count-arc";
         }
         let separator = (!arguments.is_empty()).then_some("--");
-        (ours.split(' ').chain(options.iter().map(String::as_str)))
+        (["--runtime", &runtime].into_iter().chain(ours.split(' ')))
+            .chain(options.iter().map(String::as_str))
             .chain(separator)
             .chain(arguments.iter().map(String::as_str))
             .map(str::to_owned)
@@ -133,7 +139,13 @@ impl<'a> Run<'a> {
             Some(path) => File::open(path).at(path)?.into(),
             None => Stdio::null(),
         });
-        let captured = child::capture(&mut command, self.settings.timeout);
+        let (output, error) = (self.extras.echo, self.extras.echo.and(Some(Echo::Error)));
+        let captured = child::capture_echoing(
+            &mut command,
+            self.settings.timeout,
+            &|bytes| echo(output, bytes),
+            &|bytes| echo(error, bytes),
+        );
         Ok(Observed {
             captured: captured.at(command.get_program().as_ref())?,
             report: (fs::read(report).ok()).and_then(|json| serde_json::from_slice(&json).ok()),
@@ -179,6 +191,15 @@ impl<'a> Run<'a> {
         words.extend(input.is_file().then(|| format!("< {}", quote(input))));
         words.join(" ")
     }
+}
+
+fn echo(stream: Option<Echo>, bytes: &[u8]) {
+    // The tests go on without a reader.
+    let _ = match stream {
+        Some(Echo::Output) => (io::stdout().write_all(bytes)).and_then(|()| io::stdout().flush()),
+        Some(Echo::Error) => io::stderr().write_all(bytes),
+        None => Ok(()),
+    };
 }
 
 /// Keeps a path from being taken for an option.

@@ -1,19 +1,28 @@
 //! Carries out a plan: builds each program, and tries each case's seeds.
 
+use std::collections::BTreeSet;
+use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use swift9_toolchain::Toolchain;
+use swift9_toolchain::{Toolchain, interrupt};
 
 use crate::baseline::Baseline;
 use crate::bless::Blessings;
 use crate::directives::Directives;
 use crate::error::{Error, Result};
+use crate::outcome::INTERRUPTED;
 use crate::plan::{Case, Unit};
 use crate::program::Program;
 use crate::run::{Observed, Run};
-use crate::{Counts, Failure, Outcome, Plan, Settings, Summary, Verdict, diff, judge, pool, text};
+use crate::{
+    Counts, Extras, Failure, Outcome, Plan, Settings, Summary, Verdict, diff, judge, pool, text,
+};
+
+/// How `swift9 run` begins a warning.
+const WARNING: &str = "swift9: warning: ";
 
 enum Job<'a> {
     Build(&'a Unit),
@@ -22,6 +31,11 @@ enum Job<'a> {
 
 struct Session<'a> {
     settings: &'a Settings,
+    extras: &'a Extras,
+    /// None if nothing is to be built.
+    toolchain: Option<Toolchain>,
+    has_failed: AtomicBool,
+    warned: Mutex<BTreeSet<String>>,
     baseline: Option<Baseline>,
     blessings: Blessings,
     outcomes: Mutex<Vec<Outcome>>,
@@ -33,12 +47,15 @@ impl Plan {
     pub fn run(&self, finished: &(dyn Fn(&Outcome) + Sync)) -> Result<Summary> {
         let (started, settings) = (Instant::now(), &self.settings);
         // One message serves better than one for each test.
-        if self.units.iter().any(|unit| unit.level.is_some()) {
-            Toolchain::find()?;
-        }
+        let builds = self.units.iter().any(|unit| unit.level.is_some());
+        let toolchain = builds.then(Toolchain::find).transpose()?;
         let baseline = settings.baseline.as_deref();
         let session = Session {
             settings,
+            extras: &self.extras,
+            toolchain: toolchain.map(Toolchain::with_line_tables),
+            has_failed: AtomicBool::new(false),
+            warned: Mutex::default(),
             baseline: (baseline.map(|path| Baseline::open(path, settings.bless))).transpose()?,
             blessings: Blessings::default(),
             outcomes: Mutex::default(),
@@ -47,11 +64,14 @@ impl Plan {
         let builds = self.units.iter().map(Job::Build);
         pool::run(settings.jobs, builds, |job| session.work(job));
 
+        // The cases that were left out might have disagreed with the others.
+        let is_whole = session.why_stopped().is_none();
         let mut outcomes = (session.outcomes.into_inner()).unwrap_or_else(PoisonError::into_inner);
         outcomes.sort_by(|a, b| a.name.cmp(&b.name));
-        let mut written = session.blessings.write(&outcomes)?;
-        if let Some(baseline) = session.baseline.filter(|_| settings.bless) {
-            written.extend(baseline.write()?);
+        let mut written = Vec::new();
+        if settings.bless && is_whole {
+            written = session.blessings.write(&outcomes)?;
+            written.extend(session.baseline.map(Baseline::write).transpose()?.flatten());
         }
         Ok(Summary {
             outcomes,
@@ -63,6 +83,22 @@ impl Plan {
 }
 
 impl<'a> Session<'a> {
+    /// Why no more cases are begun, once none are.
+    fn why_stopped(&self) -> Option<&'static str> {
+        let gave_up = self.extras.fail_fast && self.has_failed.load(Ordering::Relaxed);
+        (interrupt::received().map(|_| INTERRUPTED)).or(gave_up.then_some("an earlier test failed"))
+    }
+
+    /// Shows each warning once, since a test that passes shows nothing of its own.
+    fn warn(&self, warnings: impl IntoIterator<Item = String>) {
+        let mut warned = self.warned.lock().unwrap_or_else(PoisonError::into_inner);
+        for warning in warnings.into_iter().filter(|it| warned.insert(it.clone())) {
+            let warning = text::printable(warning.as_bytes());
+            // A closed stream leaves nobody to tell.
+            let _ = writeln!(std::io::stderr(), "{WARNING}{warning}");
+        }
+    }
+
     fn work(&self, job: Job<'a>) -> Vec<Job<'a>> {
         let started = Instant::now();
         let finish = |unit: &Unit, case: &Case, verdict, counts| {
@@ -73,9 +109,20 @@ impl<'a> Session<'a> {
                 counts,
                 time: started.elapsed(),
             };
+            (self.has_failed).fetch_or(outcome.verdict.failure().is_some(), Ordering::Relaxed);
             (self.finished)(&outcome);
             (self.outcomes.lock().unwrap_or_else(PoisonError::into_inner)).push(outcome);
         };
+        if let Some(reason) = self.why_stopped() {
+            let (unit, cases) = match job {
+                Job::Build(unit) => (unit, &unit.cases[..]),
+                Job::Run(run, _) => (run.unit, std::slice::from_ref(run.case)),
+            };
+            for case in cases {
+                finish(unit, case, Verdict::Ignored(reason), Counts::default());
+            }
+            return Vec::new();
+        }
         match job {
             Job::Run(run, program) => {
                 let mut counts = Counts::default();
@@ -107,12 +154,16 @@ impl<'a> Session<'a> {
                 return Vec::new();
             }
         };
-        let prepare = || Program::prepare(unit, directives, self.settings);
+        let folder = unit.test.path.with_file_name("");
+        let runtimes = unit.cases.iter().filter_map(|case| case.runtime.as_ref());
+        self.warn(runtimes.flat_map(|runtime| runtime.passed_over_in(&folder)));
+        let prepare = || Program::prepare(unit, directives, self.settings, self.toolchain.as_ref());
         let program = catch_unwind(AssertUnwindSafe(prepare))
             .unwrap_or_else(|_| Err(Error("swift9 itself failed while building it".into())))
             .map(Arc::new);
         let runs = unit.cases.iter().map(|case| Run {
             settings: self.settings,
+            extras: self.extras,
             unit,
             case,
             directives,
@@ -145,15 +196,23 @@ impl<'a> Session<'a> {
         for seed in (0..seeds).map(|index| first.seed.wrapping_add(index)) {
             let run = Run { seed, ..first };
             let observed = run.observe(program)?;
+            let said = String::from_utf8_lossy(&observed.captured.stderr);
+            self.warn((said.lines()).map_while(|line| Some(line.strip_prefix(WARNING)?.into())));
             if let Some(report) = observed.report.as_ref().filter(|_| seed == first.seed) {
                 *counts = report.counts;
             }
             let fail = |problems| failure(run, problems, Some(&observed));
             let ending = match judge::ending(run, &observed) {
                 Ok(ending) => ending,
-                Err(Error(cause)) => return Ok(Verdict::Failed(fail(vec![cause]))),
+                Err(Error(cause)) => {
+                    let problems = [cause].into_iter().chain(judge::output_so_far(&observed));
+                    return Ok(Verdict::Failed(fail(problems.collect())));
+                }
             };
             let mut problems = judge::unmet(run, &ending, &observed);
+            if ending.was_stopped() && !problems.is_empty() && program.output.is_none() {
+                problems.extend(judge::output_so_far(&observed));
+            }
             if expects_nothing && !self.blesses(run) {
                 let file = run.unit.test.output_file();
                 let advice = "add it, or a `// swift9:` directive, or run with --bless";

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
+use swift9_emulator::Runtime;
 use swift9_roms::Design;
 use swift9_toolchain::{Format, Optimization};
 
@@ -43,6 +44,30 @@ pub struct Settings {
     pub max_instructions: u64,
     /// The host time after which a run or a compiler is killed.
     pub timeout: Duration,
+}
+
+/// More settings, each of which is off by default.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Extras {
+    /// Images of the runtime to try, after any that [`Settings::runtimes`] names.
+    pub runtime_files: Vec<Runtime>,
+    /// Whether each run stops at an over-release or a use after free.
+    pub check_arc: bool,
+    /// Whether no more cases are begun once one has failed.
+    pub fail_fast: bool,
+    /// Where the programs' standard output is shown as it comes, if it is.
+    pub echo: Option<Echo>,
+}
+
+/// One of this process's streams. Standard error is always shown on its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Echo {
+    /// Standard output.
+    Output,
+    /// Standard error, when the other is kept for a report.
+    Error,
 }
 
 /// One of several equal parts of the tests, written `I/N` with I from 1 to N.

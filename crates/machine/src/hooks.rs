@@ -6,6 +6,7 @@ use std::ffi::c_void;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use unicorn_engine::{HookType, MemType, Prot, TlbEntry, uc_engine, uc_error, uc_hook_add};
 
@@ -18,6 +19,9 @@ pub(crate) const FIRST_TLB_FLUSH: u64 = 1024;
 
 /// How many blocks a meter may lag by.
 pub(crate) const LOG_LEN: usize = 512;
+
+/// How many instructions may pass before an interrupt is noticed.
+const CHECKPOINT_DISTANCE: u64 = 1 << 20;
 
 /// The pages in 4 GB.
 pub(crate) const PAGES: usize = 1 << 20;
@@ -54,6 +58,10 @@ pub(crate) struct Core {
     pub executed: u64,
     /// No block begins that would take `executed` past this.
     pub limit: u64,
+    /// The same for an ordinary block. It comes before the limit so that `interrupt` is read.
+    pub checkpoint: u64,
+    /// Once this is set, the machine stops as at its limit.
+    pub interrupt: Option<&'static AtomicBool>,
     /// The end of the last block that was counted.
     pub block_end: Address,
     pub pages: Box<[Page; PAGES]>,
@@ -84,7 +92,7 @@ impl Core {
     #[inline]
     fn is_ordinary(&self, block: Region) -> bool {
         let executed = self.executed.wrapping_add(u64::from(block.len / 4));
-        executed <= self.limit && self.pages[(block.start.0 / PAGE_SIZE) as usize] == ORDINARY
+        executed <= self.checkpoint && self.pages[(block.start.0 / PAGE_SIZE) as usize] == ORDINARY
     }
 
     #[inline]
@@ -138,7 +146,21 @@ impl Core {
         self.begin(Region { start, len: 4 });
     }
 
+    pub fn set_limit(&mut self, limit: u64) {
+        self.limit = limit;
+        self.checkpoint = limit.min(self.executed.saturating_add(CHECKPOINT_DISTANCE));
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        (self.interrupt).is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
     fn enter_special_block(&mut self, block: Region) {
+        // The machine's own code, which runs with no host, is never cut short.
+        if self.is_interrupted() && self.host.is_some() {
+            return self.stop(Event::Split(block.start, 0));
+        }
+        self.set_limit(self.limit);
         let (pc, mut allowed) = (block.start, self.limit.saturating_sub(self.executed));
         if let Some(mut host) = self.host.filter(|_| self.announcing && allowed > 0) {
             // SAFETY: see `Core::host`; nothing else uses that borrow meanwhile.
@@ -173,6 +195,10 @@ impl Core {
         self.memory.written = 0;
         let call = || host.call(gate, &mut self.cpu, &mut self.memory, self.executed);
         match catch_unwind(AssertUnwindSafe(call)) {
+            // A call that was waiting has failed, and the guest is not to act on that.
+            Ok(ControlFlow::Continue(())) if self.is_interrupted() => {
+                self.stop(Event::Split(gate.address(), 0));
+            }
             Ok(ControlFlow::Continue(())) => self.leave_gate(gate.address()),
             Ok(ControlFlow::Break(())) => self.stop(Event::Host),
             Err(panic) => self.stop(Event::Panic(panic)),

@@ -3,8 +3,11 @@
 use std::any::Any;
 use std::ops::ControlFlow;
 use std::ptr::NonNull;
+use std::sync::atomic::AtomicBool;
 
-use unicorn_engine::{Arch, Mode, PpcCpuModel, Prot, RegisterPPC, TlbType, Unicorn, uc_error};
+use unicorn_engine::{
+    Arch, ControlType, Mode, PpcCpuModel, Prot, RegisterPPC, TlbType, Unicorn, uc_ctl, uc_error,
+};
 
 use crate::hooks::{self, Core, Event, FIRST_TLB_FLUSH, LOG_LEN, PAGES, UNSEEN};
 use crate::memory::{ADDRESS_SPACE, RESERVED};
@@ -25,6 +28,10 @@ const MSR: u32 = 1 << 14 | 1 << 13;
 /// Raises a trace exception after each instruction. Unicorn keeps the
 /// translations made with it apart, so stepping discards no translated code.
 const MSR_SINGLE_STEP: u32 = 1 << 10;
+
+/// A write of one argument, which Unicorn's Rust interface lacks.
+const SET_CODE_BUFFER_SIZE: ControlType =
+    ControlType(ControlType::TCG_BUFFER_SIZE.0 | 1 << 26 | 1 << 30);
 
 const EXCEPTION_ALIGNMENT: u32 = 5;
 const EXCEPTION_PROGRAM: u32 = 6;
@@ -146,6 +153,7 @@ impl Machine {
     /// The same, with its clock kept by `meter` if there is one.
     pub fn with_meter(meter: Option<Box<dyn Meter>>) -> Result<Self, MachineError> {
         let refused = |error: uc_error| MachineError::Processor(format!("{error:?}"));
+        let code_buffer = code_buffer_size()?;
         let mut memory = Memory::new()?;
         let read_xer = GATES.end() + GUARD_SIZE;
         memory.protect(GATES, Protection::Code);
@@ -161,7 +169,7 @@ impl Machine {
         memory.place_code(write_xer, &WRITE_XER_AND_CLEAR_RESERVATION);
 
         let mut cpu = Cpu {
-            engine: engine(&mut memory).map_err(refused)?,
+            engine: engine(&mut memory, code_buffer).map_err(refused)?,
             pc: Address::NULL,
             cycles: 0,
         };
@@ -169,6 +177,8 @@ impl Machine {
         let core = NonNull::from(Box::leak(Box::new(Core {
             executed: 0,
             limit: 0,
+            checkpoint: 0,
+            interrupt: None,
             block_end: Address::NULL,
             pages: vec![UNSEEN; PAGES].try_into().expect("the lengths agree"),
             meter,
@@ -243,6 +253,16 @@ impl Machine {
         self.core_mut().announcing = true;
     }
 
+    /// Has [`Self::run`] give [`Stop::Limit`] soon after `flag` is set. The run cannot go on.
+    pub fn stop_when(&mut self, flag: &'static AtomicBool) {
+        self.core_mut().interrupt = Some(flag);
+    }
+
+    /// Whether that flag is set.
+    pub fn is_interrupted(&self) -> bool {
+        self.core().is_interrupted()
+    }
+
     /// Adds a gate, unless there are [`Gate::LIMIT`] already.
     pub fn add_gate(&mut self) -> Option<Gate> {
         let core = self.core_mut();
@@ -286,7 +306,7 @@ impl Machine {
         let host = unsafe { std::mem::transmute::<&mut dyn Host, NonNull<dyn Host>>(host) };
         let core = self.core_mut();
         core.host = Some(host);
-        core.limit = limit;
+        core.set_limit(limit);
         let mut steps = 0;
         let stop = loop {
             let left = match self.resume() {
@@ -322,7 +342,7 @@ impl Machine {
         let core = self.core_mut();
         let before = (core.cpu.pc, core.executed, core.meter.take());
         core.cpu.pc = start;
-        core.limit = core.executed + instructions as u64;
+        core.set_limit(core.executed + instructions as u64);
         assert_eq!(self.resume(), Pause::Split(0));
         let core = self.core_mut();
         (core.cpu.pc, core.executed, core.meter) = before;
@@ -383,8 +403,30 @@ impl Drop for Machine {
     }
 }
 
-fn engine(memory: &mut Memory) -> Result<Unicorn<'static, ()>, uc_error> {
+/// The largest buffer for translated code that the host has room for beside the guest's memory.
+/// Unicorn would end the process if it could not map one.
+fn code_buffer_size() -> std::io::Result<u32> {
+    /// Unicorn's own choice, then less.
+    const SIZES: [u32; 3] = [1 << 30, 256 << 20, 32 << 20];
+    /// For its tables, and the host's own heap.
+    const SPARE: usize = 128 << 20;
+    let total = |size: u32| ADDRESS_SPACE as usize + size as usize + SPARE;
+    let fits = |&size: &u32| {
+        let mut options = memmap2::MmapOptions::new();
+        (options.len(total(size)).no_reserve_swap().map_anon()).is_ok()
+    };
+    SIZES.into_iter().find(fits).ok_or_else(|| {
+        let least = total(SIZES[2]) >> 20;
+        std::io::Error::other(format!(
+            "a run reserves {least} MB, though it uses few of them; raise `ulimit -v`"
+        ))
+    })
+}
+
+fn engine(memory: &mut Memory, code_buffer: u32) -> Result<Unicorn<'static, ()>, uc_error> {
     let mut engine = Unicorn::new(Arch::PPC, Mode::PPC32 | Mode::BIG_ENDIAN)?;
+    // SAFETY: the handle is live, and this control takes one 32-bit argument.
+    Result::from(unsafe { uc_ctl(engine.get_handle(), SET_CODE_BUFFER_SIZE, code_buffer) })?;
     engine.ctl_set_cpu_model(PpcCpuModel::UC_CPU_PPC32_750_V3_1 as i32)?;
     engine.ctl_set_tlb_type(TlbType::VIRTUAL)?;
     exit_checks::disable(&mut engine)?;

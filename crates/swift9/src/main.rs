@@ -29,8 +29,12 @@ fn main() -> ExitCode {
             return ExitCode::from(if error.use_stderr() { EXIT_FAILED } else { 0 });
         }
     };
-    cli.command.execute().unwrap_or_else(|error| {
+    let status = cli.command.execute().unwrap_or_else(|error| {
         let _ = writeln!(std::io::stderr(), "swift9: {error:#}");
         ExitCode::from(EXIT_FAILED)
-    })
+    });
+    if let Some(signal) = swift9_toolchain::interrupt::received() {
+        signal.resend();
+    }
+    status
 }

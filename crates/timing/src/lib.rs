@@ -26,6 +26,9 @@ pub use profile::{Function, Profile, Row};
 pub use stats::{Count, Stall, Stats};
 pub use view::{View, Watch};
 
+/// Changes whenever the source of the model does.
+pub const FINGERPRINT: &str = env!("MODEL_FINGERPRINT");
+
 /// The address of an instruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Pc(pub u32);

@@ -23,8 +23,8 @@ pub(crate) fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
 
 /// Replaces a file in one step, so that nobody sees half of it.
 pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
-    // Renaming would replace a device such as /dev/null.
-    if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
+    // Renaming would replace a device such as /dev/null, or a link such as /dev/stdout.
+    if fs::symlink_metadata(path).is_ok_and(|existing| !existing.is_file()) {
         return fs::write(path, contents).at(path);
     }
     let folder = folder_of(path);

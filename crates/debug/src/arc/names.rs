@@ -9,8 +9,18 @@ use serde::{Deserialize, Serialize};
 use swift9_abi::Addr;
 use swift9_abi::records::{Context, Kind, Metadata};
 use swift9_abi::types::{Catalog, Types};
-use swift9_emulator::{ArcEvent, ArcOperation, GuestMemory};
+use swift9_emulator::inspect::printable;
+use swift9_emulator::{ArcEvent, ArcOperation, Emulator, GuestMemory};
+use swift9_heap::Snapshot;
 use swift9_machine::{Address, Memory};
+
+const RAW: &str = "raw memory";
+const FOREIGN: &str = "foreign object";
+const CONTEXT: &str = "closure context";
+const ERROR_BOX: &str = "error box";
+const NOT_CLASSES: [&str; 4] = [RAW, FOREIGN, CONTEXT, ERROR_BOX];
+/// A type follows this.
+const BOX: &str = "box of ";
 
 /// Metadata points to all that its name is made of, so nothing is looked up.
 #[derive(Clone, Copy)]
@@ -37,7 +47,7 @@ impl TypeNames {
             event.operation,
             ArcOperation::AllocateRaw | ArcOperation::FreeRaw
         ) {
-            return "raw memory".into();
+            return RAW.into();
         }
         let name = self.0.entry(event.metadata);
         name.or_insert_with(|| read_name(event.metadata, memory).into())
@@ -52,11 +62,11 @@ fn read_name(metadata: Address, memory: &Memory) -> String {
         catalog: NoCatalog,
     };
     match metadata.kind(memory) {
-        _ if metadata.0.is_null() => "foreign object".into(),
-        Kind::CAPTURES => "closure context".into(),
-        Kind::ERROR_BOX => "error box".into(),
+        _ if metadata.0.is_null() => FOREIGN.into(),
+        Kind::CAPTURES => CONTEXT.into(),
+        Kind::ERROR_BOX => ERROR_BOX.into(),
         Kind::BOX => format!(
-            "box of {}",
+            "{BOX}{}",
             types.metadata_name(metadata.boxed(memory).1, true)
         ),
         _ => types.metadata_name(metadata, true),
@@ -78,7 +88,10 @@ impl Subject {
         match self {
             Self::Object(address) => *address == object,
             Self::Type(wanted) => {
-                let plain = type_name.split('<').next().unwrap_or_default();
+                let plain = match type_name.contains('<') {
+                    true => &without_arguments(type_name),
+                    false => type_name,
+                };
                 [type_name, plain].into_iter().any(|name| {
                     let outer = name.strip_suffix(wanted.as_str());
                     outer.is_some_and(|outer| outer.is_empty() || outer.ends_with('.'))
@@ -86,6 +99,46 @@ impl Subject {
             }
         }
     }
+}
+
+impl Subject {
+    /// Says why it can mean no object of the program in `emulator`, if it cannot.
+    pub fn check(&self, emulator: &mut Emulator) -> Result<(), String> {
+        let Self::Type(wanted) = self else {
+            return Ok(());
+        };
+        if NOT_CLASSES.contains(&wanted.as_str()) || wanted.starts_with(BOX) {
+            return Ok(());
+        }
+        let (classes, plain) = (
+            Snapshot::of(emulator, None).class_names(),
+            without_arguments(wanted),
+        );
+        let means = |class: &String| Self::Type(plain.clone()).matches(Address::NULL, class);
+        if classes.iter().any(means) {
+            return Ok(());
+        }
+        let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_lowercase();
+        let distance = |class: &String| strsim::osa_distance(&last(class), &last(&plain));
+        let nearest = classes.iter().min_by_key(|class| distance(class));
+        let nearest = nearest.filter(|class| distance(class) <= 2);
+        let hint = nearest.map(|class| format!("; did you mean {}?", printable(class)));
+        Err(format!(
+            "the program has no class called `{wanted}`{}",
+            hint.unwrap_or_default()
+        ))
+    }
+}
+
+/// `Outer<Int>.Inner<Bool>` as `Outer.Inner`.
+fn without_arguments(name: &str) -> String {
+    let mut depth = 0u32;
+    let is_outside = |&c: &char| {
+        let before = depth;
+        depth = (depth + u32::from(c == '<')).saturating_sub(u32::from(c == '>'));
+        before == 0 && depth == 0
+    };
+    name.replace("->", "").chars().filter(is_outside).collect()
 }
 
 /// What starts with a digit is an address.

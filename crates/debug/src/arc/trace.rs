@@ -113,7 +113,8 @@ impl fmt::Display for Line<'_> {
 /// An observer that writes a line for each event.
 pub struct Trace {
     format: Format,
-    only: Vec<Subject>,
+    /// Each with whether it has had an event.
+    only: Vec<(Subject, bool)>,
     file: Option<Box<dyn Write>>,
     names: TypeNames,
 }
@@ -125,10 +126,15 @@ impl Trace {
         let names = TypeNames::default();
         Self {
             format,
-            only,
+            only: only.into_iter().map(|it| (it, false)).collect(),
             file,
             names,
         }
+    }
+
+    /// The subjects that no event has been about.
+    pub fn unseen(&self) -> impl Iterator<Item = &Subject> {
+        (self.only.iter()).filter_map(|(subject, seen)| (!seen).then_some(subject))
     }
 
     /// Delivers what the file holds back.
@@ -140,8 +146,13 @@ impl Trace {
 impl Observer for Trace {
     fn arc(&mut self, event: &ArcEvent, guest: &mut Guest) {
         let name = self.names.of(event, guest.memory);
-        let wanted = |subject: &Subject| subject.matches(event.object, &name);
-        if !self.only.is_empty() && !self.only.iter().any(wanted) {
+        let mut wanted = self.only.is_empty();
+        for (subject, seen) in &mut self.only {
+            if subject.matches(event.object, &name) {
+                (wanted, *seen) = (true, true);
+            }
+        }
+        if !wanted {
             return;
         }
         let line = Line::new(event, &name, guest);
@@ -156,6 +167,9 @@ impl Observer for Trace {
         {
             None => guest.log(&text),
             Some(Ok(())) => {}
+            Some(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
+                guest.end(Ending::OutputClosed);
+            }
             Some(Err(error)) => guest.end(Ending::Failed(format!("the trace: {error}").into())),
         }
     }

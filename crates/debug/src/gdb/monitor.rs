@@ -86,6 +86,13 @@ impl Session {
         }
     }
 
+    fn watchable(&mut self, subject: Subject) -> Result<Subject, String> {
+        match self.query(Query::Objection(subject.clone()))?.trim_end() {
+            "" => Ok(subject),
+            objection => Err(objection.into()),
+        }
+    }
+
     fn address(&mut self, text: &str) -> Result<Address, String> {
         match self.subject(text) {
             Ok(Subject::Object(address)) => Ok(address),
@@ -100,6 +107,7 @@ impl Session {
             return Err("a program that shares a folder cannot be replayed".into());
         }
         let address = self.address(address)?;
+        self.watchable(Subject::Object(address))?;
         let (lines, cut) = self
             .timeline
             .history(address)
@@ -131,7 +139,7 @@ impl Session {
         let catch = Catch {
             number: self.points.catches.last().map_or(1, |last| last.number + 1),
             operation,
-            subject: self.subject(subject)?,
+            subject: self.subject(subject).and_then(|it| self.watchable(it))?,
         };
         let text = describe(&catch);
         self.points.catches.push(catch);
@@ -162,6 +170,12 @@ fn describe(catch: &Catch) -> String {
 
 /// A replica's answer to `query`.
 pub fn answer(query: &Query, emulator: &mut Emulator, recorder: &Recorder) -> String {
+    if let Some(Err(error)) = emulator.runtime().map(|it| it.design_for("this command")) {
+        return format!("{error}\n");
+    }
+    if let Query::Objection(subject) = query {
+        return subject.check(emulator).err().unwrap_or_default();
+    }
     let snapshot = Snapshot::of(emulator, Some(recorder));
     let heap = Heap::new(&snapshot);
     match *query {
@@ -169,6 +183,7 @@ pub fn answer(query: &Query, emulator: &mut Emulator, recorder: &Recorder) -> St
             Ok(description) => description.to_string(),
             Err(error) => format!("{error}\n"),
         },
+        Query::Objection(_) => unreachable!("it has been answered"),
         Query::Heap => heap.totals().to_string(),
         Query::Cycles => {
             let cycles = emulator

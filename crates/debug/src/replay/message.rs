@@ -88,6 +88,8 @@ pub enum Query {
     Object(Address),
     Heap,
     Cycles,
+    /// Why no event can be about this subject; the answer is empty if one can.
+    Objection(crate::Subject),
 }
 
 #[derive(Debug, Serialize, Deserialize)]

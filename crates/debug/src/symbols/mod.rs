@@ -3,9 +3,9 @@
 mod elf;
 mod frames;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use swift9_emulator::{Emulator, LoadedFragment};
+use swift9_emulator::{Emulator, LoadedFragment, Runtime};
 use swift9_formats::dwarf::{Dwarf, Part};
 use swift9_machine::{Access, Address, Gate, Region};
 use tempfile::TempDir;
@@ -40,7 +40,13 @@ impl SymbolFile {
             };
             let mut own = Dwarf::of(fragment.container).map_err(damaged)?;
             if fragment.name == swift9_roms::LIBRARY_NAME {
-                unpack_runtime_sources(&mut own, &folder)?;
+                let sources = match emulator.runtime().and_then(Runtime::path) {
+                    Some(image) => checkout_near(image),
+                    None => Some(unpack_runtime_sources(&folder)?),
+                };
+                if let Some(sources) = sources {
+                    move_sources(&mut own, &sources);
+                }
             }
             let start = |index: usize| fragment.sections.get(index).map_or(0, |each| each.start.0);
             dwarf.append(own, start(0), start(1));
@@ -64,18 +70,30 @@ impl SymbolFile {
     }
 }
 
-/// Writes out the runtime's source files, and has `dwarf` say that it was compiled there.
-fn unpack_runtime_sources(dwarf: &mut Dwarf, folder: &TempDir) -> std::io::Result<()> {
+/// Writes out the source files of the built-in images, and gives their root.
+fn unpack_runtime_sources(folder: &TempDir) -> std::io::Result<PathBuf> {
     for (name, text) in RUNTIME_SOURCES {
         let path = folder.path().join(name);
         std::fs::create_dir_all(path.parent().unwrap_or(folder.path()))?;
         std::fs::write(path, text)?;
     }
+    Ok(folder.path().into())
+}
+
+/// The checkout that holds an image's file, or else the current folder. Our own copies of the
+/// sources would show the wrong lines for it.
+fn checkout_near(image: &Path) -> Option<PathBuf> {
+    let starts = [image, Path::new(".")].map(|path| path.canonicalize().ok());
+    let mut folders = starts.iter().flatten().flat_map(|path| path.ancestors());
+    (folders.find(|folder| folder.join("crates/runtime/src").is_dir())).map(Into::into)
+}
+
+/// Has the runtime's `dwarf` say that it was compiled in `folder`.
+fn move_sources(dwarf: &mut Dwarf, folder: &Path) {
     dwarf.rename_strings(|old| match old == swift9_roms::SOURCE_FOLDER.as_bytes() {
-        true => folder.path().as_os_str().as_encoded_bytes().into(),
+        true => folder.as_os_str().as_encoded_bytes().into(),
         false => old.into(),
     });
-    Ok(())
 }
 
 /// GDB steps through a section called `.plt` to where it leads, so glue goes in one.

@@ -1,5 +1,6 @@
 //! Backtraces, from the chain of stack frames and the fragments' name tables.
 
+mod lines;
 mod prologue;
 
 use std::collections::VecDeque;
@@ -9,6 +10,7 @@ use swift9_machine::{Address, Gate, Memory, Region, Registers, Scalar};
 use swift9_toolbox::{Calls, TaskId};
 
 use crate::cfm::Fragments;
+pub use lines::{Source, SourceLine, SourceMap};
 pub use prologue::{FrameState, pushes_frame};
 
 /// How many frames are kept from each end of a deep stack.
@@ -132,6 +134,12 @@ impl<'a> Symbols<'a> {
 
 impl fmt::Display for Backtrace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, &SourceMap::default())
+    }
+}
+
+impl Backtrace {
+    pub(crate) fn write(&self, f: &mut fmt::Formatter<'_>, sources: &SourceMap) -> fmt::Result {
         if let Some(event) = self.event {
             write!(f, "{event} by ")?;
         }
@@ -148,7 +156,14 @@ impl fmt::Display for Backtrace {
             if frame.depth > depth {
                 writeln!(f, "  ... {} more frames", frame.depth - depth)?;
             }
-            writeln!(f, "  {frame}")?;
+            let source = sources.source(frame.address);
+            for (function, line) in &source.inlined {
+                writeln!(f, "      (inlined)  {function} at {line}")?;
+            }
+            match source.line {
+                Some(line) => writeln!(f, "  {frame} at {line}")?,
+                None => writeln!(f, "  {frame}")?,
+            }
             depth = frame.depth + frame.count;
         }
         Ok(())

@@ -18,9 +18,9 @@ use swift9_toolbox::{Library, Toolbox};
 pub use bind::{Target, is_weak, resolve};
 pub use closure::{gather, refusals};
 pub use dyld::map_segments;
-pub use search::Search;
+pub use search::{Search, files_named};
 
-use crate::{LoadError, Options, Program};
+use crate::{LoadError, Options, Program, SourceMap};
 
 /// Why a fragment cannot be run.
 pub const NO_MAIN: &str = "has no main routine: it is a library, not an application";
@@ -160,7 +160,8 @@ pub struct Fragments {
     pub init_order: Vec<usize>,
     /// Inaccessible stand-ins for variables that are not implemented, with their descriptions.
     pub unimplemented_data: Vec<(Region, String)>,
-    search: Search,
+    pub sources: SourceMap,
+    pub search: Search,
     /// The routine that runs a Mach-O application's initialisers, if its `crt1` is to call that.
     delayed_initializers: Address,
 }
@@ -178,6 +179,7 @@ impl Fragments {
             all: Vec::new(),
             init_order: Vec::new(),
             unimplemented_data: Vec::new(),
+            sources: SourceMap::default(),
             search: Search::new(application, options),
             delayed_initializers: Address::NULL,
         };
@@ -201,6 +203,9 @@ impl Fragments {
         let added = gather(root, &mut self.all, &self.search)
             .and_then(|()| self.prepare(first, machine, toolbox));
         added.inspect_err(|_| self.all.truncate(first))?;
+        for fragment in &self.all[first..] {
+            (self.sources).add(&fragment.program.container, &fragment.sections);
+        }
         let mut order = closure::init_order(&self.all, first);
         order.retain(|&index| index >= first);
         Ok(order)

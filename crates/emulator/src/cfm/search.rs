@@ -5,11 +5,11 @@ use std::sync::{Arc, OnceLock};
 
 use swift9_formats::Binary;
 use swift9_formats::pef::{ImportedLibrary, Versions};
-use swift9_roms::Design;
+use swift9_roms::LIBRARY_NAME;
 use swift9_toolbox::Library;
 
 use super::{Fragment, Provider};
-use crate::{Options, Program, forks};
+use crate::{Options, Program, Runtime, forks};
 
 /// How many files of one folder are opened to see which libraries they hold.
 const MAX_FILES_SEARCHED: usize = 4096;
@@ -21,7 +21,7 @@ pub struct Search {
     application: Arc<Binary>,
     folders: Vec<PathBuf>,
     without: Vec<String>,
-    runtime: Design,
+    pub runtime: Runtime,
     /// The libraries that the `cfrg` resources in the folders name, each with its file.
     listed: OnceLock<Vec<(String, PathBuf)>>,
 }
@@ -48,7 +48,7 @@ impl Search {
                 .cloned()
                 .collect(),
             without: options.without_libraries.clone(),
-            runtime: options.runtime,
+            runtime: application.runtime(options),
             listed: OnceLock::new(),
         }
     }
@@ -80,6 +80,13 @@ impl Search {
                 Err(why) => absent(&why),
             };
         }
+        if name == LIBRARY_NAME {
+            let library = self.runtime.library().map_err(unreadable);
+            return match library.and_then(|it| check(it.container.versions).map(|()| it)) {
+                Ok(library) => Located::New(library),
+                Err(why) => absent(&why),
+            };
+        }
         let mut first_failure = None;
         for binary in self.candidates(name) {
             match binary.and_then(|binary| library_in(binary, name, check)) {
@@ -90,34 +97,42 @@ impl Search {
         absent(first_failure.as_deref().unwrap_or(NOT_FOUND))
     }
 
-    /// The files that may hold the library: the runtime, the application's own, those named for it, then any that lists it.
+    /// The files that may hold the library: the application's own, those named for it, then any that lists it.
     fn candidates<'a>(
         &'a self,
         name: &'a str,
     ) -> impl Iterator<Item = Result<Arc<Binary>, String>> + 'a {
-        let runtime = (name == swift9_roms::LIBRARY_NAME)
-            .then(|| Binary::read(self.runtime.image().to_vec(), None));
-        let runtime = runtime.map(|binary| binary.map(Arc::new).map_err(unreadable));
         let own = self
             .application
             .libraries()
             .any(|member| member.name == name);
+        let files =
+            (self.files(name)).map(|path| forks::read(&path).map(Arc::new).map_err(unreadable));
+        (own.then(|| Ok(self.application.clone())).into_iter()).chain(files)
+    }
+
+    fn files<'a>(&'a self, name: &'a str) -> impl Iterator<Item = PathBuf> + 'a {
+        let listed = std::iter::once_with(|| self.listed.get_or_init(|| self.list())).flatten();
+        let listed = listed.filter(move |(listed, _)| listed == name);
+        (self.named(name)).chain(listed.map(|(_, path)| path.clone()))
+    }
+
+    fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = PathBuf> + 'a {
         // The name comes from the guest, and must not lead out of a folder.
         let is_plain = Path::new(name).file_name().is_some_and(|file| file == name);
-        let named = (self.folders.iter().filter(move |_| is_plain))
-            .flat_map(move |folder| [folder.join(name), folder.join(format!("{name}.pef"))])
-            .filter(|path| path.is_file());
-        let listed = std::iter::once_with(|| self.listed.get_or_init(|| self.list())).flatten();
-        let listed = listed
-            .filter(move |(listed, _)| listed == name)
-            .map(|(_, path)| path.clone());
-        let files = named
-            .chain(listed)
-            .map(|path| forks::read(&path).map(Arc::new).map_err(unreadable));
-        runtime
-            .into_iter()
-            .chain(own.then(|| Ok(self.application.clone())))
-            .chain(files)
+        (self.folders.iter().filter(move |_| is_plain)).flat_map(|folder| files_named(folder, name))
+    }
+
+    /// A warning for each file that is named for the library `name`, if swift9 provides that.
+    pub fn passed_over(&self, name: &str) -> Vec<String> {
+        if name == LIBRARY_NAME {
+            let folders = self.folders.iter();
+            return (folders.flat_map(|it| self.runtime.passed_over_in(it))).collect();
+        }
+        let warning =
+            |path: PathBuf| format!("{} is not used; swift9 has its own {name}", path.display());
+        let files = self.named(name).filter(|_| Library::named(name).is_some());
+        files.map(warning).collect()
     }
 
     fn list(&self) -> Vec<(String, PathBuf)> {
@@ -147,6 +162,12 @@ impl Search {
         }
         listed
     }
+}
+
+/// The files in `folder` that are named for a library.
+pub fn files_named(folder: &Path, name: &str) -> impl Iterator<Item = PathBuf> + use<> {
+    let paths = [folder.join(name), folder.join(format!("{name}.pef"))];
+    paths.into_iter().filter(|path| path.is_file())
 }
 
 fn unreadable(error: impl std::fmt::Display) -> String {

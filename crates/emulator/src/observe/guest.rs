@@ -1,8 +1,10 @@
 //! What an observer can see and ask for while the guest runs.
 
+use std::io::ErrorKind;
+
 use swift9_abi::Addr;
 use swift9_machine::{Address, Cpu, Gate, Memory, Scalar};
-use swift9_toolbox::{State, Streams, TaskId};
+use swift9_toolbox::{Halt, State, Streams, TaskId};
 
 use crate::backtrace::Symbols;
 use crate::{Ending, Frame};
@@ -64,12 +66,18 @@ impl<'a> Guest<'a> {
         self.symbols.name_frames(stack.iter().copied())
     }
 
-    /// Writes to standard error, after the output that the guest has produced so far.
+    /// Writes to standard error, after the output that the guest has produced so far. The run
+    /// ends if the reader of either has gone.
     pub fn log(&mut self, text: &str) {
-        // Output that cannot be written fails again when the guest next writes, and
-        // a log that cannot be written is no reason to stop the program.
-        let _ = self.state.console.flush(self.streams);
-        let _ = self.streams.write_error(text.as_bytes());
+        let flushed = match self.state.console.flush(self.streams) {
+            Err(Halt::Output(error)) => Err(error),
+            _ => Ok(()),
+        };
+        let written = flushed.and(self.streams.write_error(text.as_bytes()));
+        // No other failure of a log is a reason to stop the program.
+        if written.is_err_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+            self.end(Ending::OutputClosed);
+        }
     }
 
     /// Has a new block begin after at most so many instructions, which must be at least one.

@@ -1,10 +1,12 @@
 //! What a debugger reads and changes while the run stands still.
 
+use std::collections::BTreeSet;
+
 use swift9_formats::pef::Container;
 use swift9_machine::{Access, Address, Gate, Memory, Region, Registers};
 use swift9_toolbox::{State, Streams, TaskId};
 
-use crate::Emulator;
+use crate::{Emulator, Runtime, SourceMap};
 
 /// An application or library in memory.
 pub struct LoadedFragment<'a> {
@@ -45,6 +47,22 @@ impl Emulator {
             functions: fragment.functions().collect(),
             variables: fragment.variables().collect(),
         })
+    }
+
+    /// The image of the Swift runtime, if the program uses one.
+    pub fn runtime(&self) -> Option<&Runtime> {
+        (self.fragments.use_swift()).then_some(&self.fragments.search.runtime)
+    }
+
+    /// A warning for each file that was passed over for a library that swift9 provides itself.
+    pub fn warnings(&self) -> BTreeSet<String> {
+        let imported = (self.fragments.all.iter()).flat_map(|it| &it.program.container.libraries);
+        (imported.flat_map(|library| self.fragments.search.passed_over(&library.name))).collect()
+    }
+
+    /// Files and lines for this run's backtraces.
+    pub fn sources(&self) -> SourceMap {
+        self.fragments.sources.clone()
     }
 
     /// The code and name of each system call that can be reached.

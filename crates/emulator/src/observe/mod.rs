@@ -63,7 +63,8 @@ type Shared = Rc<RefCell<dyn Observer>>;
 
 /// The observers of one run.
 pub(crate) struct Observers {
-    design: Design,
+    /// None if the runtime does not say, and so no counts can be read.
+    design: Option<Design>,
     all: Vec<Shared>,
     following_blocks: Vec<Shared>,
     arc: Option<Box<ArcWatcher>>,
@@ -75,7 +76,7 @@ pub(crate) struct Observers {
 }
 
 impl Observers {
-    pub fn new(design: Design) -> Self {
+    pub fn new(design: Option<Design>) -> Self {
         Self {
             design,
             all: Vec::new(),
@@ -94,13 +95,15 @@ impl Observers {
 }
 
 impl Emulator {
-    /// Has `observer` told of the run, and gives it back to be read afterwards.
+    /// Has `observer` told of the run, and gives it back to be read afterwards. It hears of no
+    /// [`ArcEvent`] unless the runtime has a [design](crate::Runtime::design).
     pub fn observe<O: Observer + 'static>(&mut self, observer: O) -> Rc<RefCell<O>> {
         let follows_blocks = observer.follows_blocks();
         let observer = Rc::new(RefCell::new(observer));
         let observers = &mut self.observers;
         if observers.all.is_empty() {
-            let watcher = ArcWatcher::new(observers.design, &self.fragments, self.machine.memory());
+            let watch = |design| ArcWatcher::new(design, &self.fragments, self.machine.memory());
+            let watcher = observers.design.and_then(watch);
             observers.arc = watcher.map(Box::new);
             self.machine.announce_blocks();
         }

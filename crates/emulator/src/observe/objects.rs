@@ -1,12 +1,13 @@
 //! Reads counts in each design, and remembers what the guest's memory does not say.
 
 use rustc_hash::FxHashMap;
-use swift9_abi::counts::{self, COUNT_WORD, Counts, Packing, SideTable, Word, classic};
+use swift9_abi::counts::{self, COUNT_WORD, Counts, SideTable, Word};
 use swift9_abi::{Addr, LEAST_VALID_POINTER, Memory};
 use swift9_machine::Address;
 use swift9_roms::Design;
 
 use super::{GuestMemory, RefCounts};
+use crate::decode_count_word;
 
 /// A weak reference to an immortal object is its address with this bit.
 const WEAK_IMMORTAL: u32 = 1;
@@ -103,12 +104,7 @@ impl Objects {
             return RefCounts::Counted(table.counts(m));
         }
         let word = m.word(Addr(subject.object.0) + COUNT_WORD);
-        let word = match self.design {
-            Design::SideTable => Packing::SIDE_TABLE.decode(word),
-            Design::Zombie => Packing::ZOMBIE.decode(word),
-            Design::Compact => Packing::COMPACT.decode(word),
-            Design::Classic => classic::decode(word),
-        };
+        let word = decode_count_word(self.design, word);
         RefCounts::Counted(match word {
             Word::Immortal => return RefCounts::Immortal,
             Word::Table(table) => table.counts(m),

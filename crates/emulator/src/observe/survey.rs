@@ -5,7 +5,7 @@ use swift9_roms::Design;
 use swift9_toolbox::{State, TaskId};
 
 use crate::backtrace::Symbols;
-use crate::{Emulator, Frame};
+use crate::{Emulator, Frame, SourceMap};
 
 /// All that may hold a pointer. See [`Emulator::survey`].
 pub struct Survey<'a> {
@@ -36,6 +36,11 @@ impl Survey<'_> {
     pub fn frames(&self, stack: &[Address]) -> Vec<Frame> {
         self.symbols.name_frames(stack.iter().copied())
     }
+
+    /// Files and lines for such a stack.
+    pub fn sources(&self) -> &SourceMap {
+        &self.symbols.fragments.sources
+    }
 }
 
 impl Emulator {
@@ -53,7 +58,7 @@ impl Emulator {
         });
         Survey {
             program: &self.fragments.all[0].program.name,
-            design: self.observers.design,
+            design: self.observers.design.unwrap_or_default(),
             instructions: self.machine.instructions(),
             memory,
             toolbox: &self.toolbox.state,

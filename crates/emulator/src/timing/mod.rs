@@ -7,7 +7,7 @@ use std::num::NonZeroU32;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use swift9_machine::{Access, Address, Cpu, Memory, Meter, Region};
-pub use swift9_timing::{Count, Detail, Mac, Profile, Row, Stall, Stats};
+pub use swift9_timing::{Count, Detail, FINGERPRINT, Mac, Profile, Row, Stall, Stats};
 use swift9_timing::{Function, Guest, Model, Pc, Watch};
 
 use crate::backtrace::Symbols;

@@ -1,7 +1,8 @@
 //! Reads counts and weak references in each design.
 
-use swift9_abi::counts::{COUNT_WORD, Life, Packing, SideTable, Word, classic};
+use swift9_abi::counts::{COUNT_WORD, Life, SideTable, Word};
 use swift9_abi::{Addr, Memory};
+use swift9_emulator::decode_count_word;
 use swift9_roms::Design;
 
 use super::{Heap, State};
@@ -55,13 +56,7 @@ impl Heap<'_> {
 
     pub(crate) fn header(&self, object: Addr) -> Header {
         let (m, design) = (self.snapshot, self.snapshot.design);
-        let word = m.word(object + COUNT_WORD);
-        let word = match design {
-            Design::SideTable => Packing::SIDE_TABLE.decode(word),
-            Design::Zombie => Packing::ZOMBIE.decode(word),
-            Design::Compact => Packing::COMPACT.decode(word),
-            Design::Classic => classic::decode(word),
-        };
+        let word = decode_count_word(design, m.word(object + COUNT_WORD));
         let (counts, side_table) = match word {
             Word::Immortal => return Header::only(State::Immortal, 0),
             Word::Table(table) => (table.counts(m), Some(table.0)),

@@ -198,11 +198,24 @@ fn calls(survey: &Survey, stack: &[Address]) -> Vec<Call> {
     frames
         .filter(|frame| !matches!(&frame.function, Some((name, _)) if name == "__start"))
         .filter(|frame| frame.fragment.as_deref() != Some(swift9_roms::LIBRARY_NAME))
-        .map(|frame| Call {
-            address: Addr(frame.address.0),
-            place: (frame.function)
-                .map(|(name, offset)| format!("{} + {offset}", printable(&name)))
-                .unwrap_or_default(),
+        .flat_map(|frame| {
+            let source = survey.sources().source(frame.address);
+            let inlined = source.inlined.iter();
+            let mut places =
+                Vec::from_iter(inlined.map(|(name, line)| format!("{name} at {line}")));
+            let line = source.line.map(|line| format!(" at {line}"));
+            places.push(match frame.function {
+                Some((name, offset)) => {
+                    format!(
+                        "{} + {offset}{}",
+                        printable(&name),
+                        line.unwrap_or_default()
+                    )
+                }
+                None => String::new(),
+            });
+            let address = Addr(frame.address.0);
+            places.into_iter().map(move |place| Call { address, place })
         })
         .collect()
 }

@@ -120,7 +120,7 @@ pub enum Origin {
 pub struct Call {
     /// The call instruction.
     pub address: Addr,
-    /// Its function and offset, or nothing if they are not known.
+    /// Its function and offset, then any file and line, or nothing if they are not known.
     pub place: String,
 }
 

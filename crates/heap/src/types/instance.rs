@@ -154,13 +154,7 @@ impl Layouts<'_> {
         let members = (0..record.count(m)).map(|index| {
             let (ty, shape) = self.lowered(&self.parse(record.type_name(m, index))?, &scope)?;
             let name = format!("captures[{index}]");
-            Ok(Member {
-                name,
-                ty,
-                offset: 0,
-                shape,
-                hidden: false,
-            })
+            Ok(Member::unplaced(name, ty, shape, false))
         });
         members.collect()
     }

@@ -34,6 +34,13 @@ enum Key {
     Tree(*const swift9_abi::types::Type),
 }
 
+impl Snapshot {
+    /// The qualified name of each class that the program has, without generic arguments.
+    pub fn class_names(&self) -> Vec<String> {
+        Program::new(self).class_names()
+    }
+}
+
 /// The layouts of one program, computed as they are needed.
 pub struct Layouts<'a> {
     program: Rc<Program<'a>>,

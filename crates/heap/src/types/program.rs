@@ -127,6 +127,17 @@ impl<'a> Program<'a> {
         self.constant.get(&context).copied()
     }
 
+    /// The qualified name of each class, without generic arguments.
+    pub fn class_names(&self) -> Vec<String> {
+        let names = self.records(&self.image.types).filter_map(|record| {
+            self.renew();
+            let context = Context::from_record(self, record)?;
+            (context.kind(self) == ContextKind::Class)
+                .then(|| self.types().name(&Type::Nominal(context, Vec::new()), true))
+        });
+        names.collect()
+    }
+
     pub fn conformances(&self) -> impl Iterator<Item = Conformance> {
         (self.records(&self.image.conformances)).map(|record| Conformance(self.relative(record)))
     }

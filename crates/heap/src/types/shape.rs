@@ -83,6 +83,17 @@ pub struct Member {
 }
 
 impl Member {
+    /// A member whose offset is not known yet.
+    pub fn unplaced(name: String, ty: TypeRef, shape: Rc<Shape>, hidden: bool) -> Self {
+        Self {
+            name,
+            ty,
+            offset: 0,
+            shape,
+            hidden,
+        }
+    }
+
     /// Its part of `whole`, or nothing if that is too short.
     pub fn bytes<'v>(&self, whole: &'v [u8]) -> &'v [u8] {
         let start = self.offset as usize;

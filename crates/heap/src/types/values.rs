@@ -189,13 +189,7 @@ impl Layouts<'_> {
                 "" => index.to_string(),
                 label => super::printable(label),
             };
-            Ok(Member {
-                name,
-                ty,
-                offset: 0,
-                shape,
-                hidden: false,
-            })
+            Ok(Member::unplaced(name, ty, shape, false))
         });
         Shape::record(members.collect::<Result<_, Unknown>>()?)
     }
@@ -276,13 +270,7 @@ impl Layouts<'_> {
              }| {
                 let declared = self.parse(field.type_name(&*self.program))?;
                 let (ty, shape) = self.lowered(&declared, &scope)?;
-                Ok(Member {
-                    name,
-                    ty,
-                    offset: 0,
-                    shape,
-                    hidden,
-                })
+                Ok(Member::unplaced(name, ty, shape, hidden))
             },
         );
         members.collect()

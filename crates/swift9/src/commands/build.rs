@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -12,6 +11,7 @@ use swift9_formats::Binary;
 use swift9_formats::resource::Partition;
 use swift9_toolchain::{Build, Built, Error, Format, Optimization, Product, Toolchain};
 
+use super::outputs::Guard;
 use super::run;
 
 /// The least memory with which a MacBinary application lets itself be opened.
@@ -154,7 +154,8 @@ pub fn respell(arguments: impl IntoIterator<Item = OsString>) -> Vec<OsString> {
     respelled
 }
 
-fn needs_building(path: &Path) -> bool {
+/// Whether `path` is a source or an object, and not a program.
+pub fn needs_building(path: &Path) -> bool {
     let extension = path.extension().and_then(|text| text.to_str());
     matches!(extension, Some("swift" | "c" | "o"))
 }
@@ -166,6 +167,12 @@ impl Options {
             self.debug_info = true;
             self.level.get_or_insert(Level::None);
         }
+    }
+
+    /// All the files that a build of `files` is told to read.
+    pub fn inputs<'a>(&'a self, files: &'a [PathBuf]) -> Vec<&'a Path> {
+        let all = files.iter().chain(&self.bridging_header);
+        all.map(PathBuf::as_path).collect()
     }
 
     /// The program that `files` are: built now if they are sources, or else read.
@@ -184,7 +191,8 @@ impl Options {
         let name = default_output(&files, FileFormat::Pef);
         let library = files.iter().find(|path| !needs_building(path));
         let folder = library.and_then(|path| path.parent()).map(Path::to_owned);
-        let image = self.build(files, Product::Application)?.image;
+        let toolchain = Toolchain::find()?.with_line_tables();
+        let image = self.build(&toolchain, files, Product::Application)?.image;
         let program = Program::from_bytes(&name.to_string_lossy(), &image)?;
         Ok(match folder {
             Some(folder) => program.with_libraries_in(folder),
@@ -193,7 +201,12 @@ impl Options {
     }
 
     /// Builds `inputs`, passing the compilers' diagnostics to standard error.
-    fn build(self, inputs: Vec<PathBuf>, product: Product) -> anyhow::Result<Built> {
+    fn build(
+        self,
+        toolchain: &Toolchain,
+        inputs: Vec<PathBuf>,
+        product: Product,
+    ) -> anyhow::Result<Built> {
         let build = Build {
             inputs,
             product,
@@ -211,7 +224,7 @@ impl Options {
             color: std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none(),
             time_limit: None,
         };
-        let result = Toolchain::find()?.build(&build);
+        let result = toolchain.build(&build);
         if let Ok(Built { diagnostics, .. })
         | Err(Error::Compile { diagnostics } | Error::Unsupported { diagnostics, .. }) = &result
         {
@@ -244,19 +257,15 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
         args.memory.is_none() || format == FileFormat::Macbinary,
         "only --format macbinary has a place for --memory"
     );
-    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
-    let mut read = args.inputs.iter().chain(&args.options.bridging_header);
-    ensure!(
-        identity(&output).is_none_or(|output| !read.any(|input| identity(input) == Some(output))),
-        "{}: the output would overwrite an input",
-        output.display()
-    );
+    Guard::new(args.options.inputs(&args.inputs)).allow_program("-o", &output)?;
     let product = if args.shared {
         Product::SharedLibrary
     } else {
         Product::Application
     };
-    let mut built = args.options.build(args.inputs, product)?;
+    let mut built = args
+        .options
+        .build(&Toolchain::find()?, args.inputs, product)?;
     if format == FileFormat::Macbinary {
         let preferred = args
             .memory

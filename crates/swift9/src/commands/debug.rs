@@ -35,7 +35,7 @@ pub struct Args {
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     let mut run = args.run;
     run.compiling.prepare_for_debugging(&run.files);
-    let for_gdb = std::mem::replace(&mut run.options.arguments, args.for_program);
+    let for_gdb = std::mem::replace(&mut run.options.setup.arguments, args.for_program);
     run.options.debugging.for_gdb = Some(for_gdb);
     run::execute(run)
 }
@@ -50,7 +50,7 @@ pub struct Options {
     gdb: Option<u16>,
     /// Stop at an over-release or a use after free, with three backtraces
     #[arg(long)]
-    check_arc: bool,
+    pub check_arc: bool,
     /// Trace only the objects of this type, or at this address
     #[arg(long, value_name = "TYPE|ADDR")]
     trace_only: Vec<Subject>,
@@ -59,7 +59,7 @@ pub struct Options {
     trace_format: Option<TraceFormat>,
     /// Write the ARC trace here, and not to standard error
     #[arg(long, value_name = "FILE")]
-    trace_file: Option<PathBuf>,
+    pub trace_file: Option<PathBuf>,
     /// If set, GDB is started with these arguments.
     #[arg(skip)]
     for_gdb: Option<Vec<OsString>>,
@@ -91,18 +91,26 @@ impl Options {
             return self.serve(emulator, options.folder.is_none(), run);
         }
         let mut streams = Stdio {
-            input: io::stdin().lock(),
+            input: run::Input,
             output: io::stdout().lock(),
             error: io::stderr(),
         };
         let status = run(emulator, &mut streams)?;
-        if let (Some(trace), Some(path)) = (trace, &self.trace_file) {
-            (trace.borrow_mut().flush()).with_context(|| path.display().to_string())?;
+        if let Some(trace) = trace {
+            for subject in trace.borrow().unseen() {
+                run::warn(format!("--trace-only {subject} matched no object"));
+            }
+            match (trace.borrow_mut().flush(), &self.trace_file) {
+                (Err(error), Some(path)) if error.kind() != ErrorKind::BrokenPipe => {
+                    return Err(error).context(path.display().to_string());
+                }
+                _ => {}
+            }
         }
         Ok(status.into())
     }
 
-    fn is_debugged(&self) -> bool {
+    pub fn is_debugged(&self) -> bool {
         self.gdb.is_some() || self.for_gdb.is_some()
     }
 
@@ -119,6 +127,9 @@ impl Options {
                 "--trace-only, --trace-format and --trace-file need --trace arc"
             );
             return Ok(None);
+        }
+        for subject in &self.trace_only {
+            (subject.check(emulator)).map_err(|cause| anyhow!("--trace-only: {cause}"))?;
         }
         let file = self.trace_file.as_ref().map(|path| {
             ensure!(

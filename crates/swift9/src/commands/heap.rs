@@ -4,10 +4,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 use swift9_heap::{Addr, Heap, Selection, Snapshot};
 
 use super::leaks::{EXIT_LEAKED, warn_of_problems};
+use super::outputs::Guard;
 
 /// The arguments of `swift9 heap`. With no option it gives totals by type.
 #[derive(clap::Args)]
@@ -70,6 +71,9 @@ fn open(path: &Path) -> anyhow::Result<Snapshot> {
 
 /// Answers one question about a core.
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
+    if let Some(path) = &args.output {
+        Guard::new([&args.core].into_iter().chain(&args.diff)).allow("-o", path)?;
+    }
     let snapshot = open(&args.core)?;
     let earlier = args.diff.as_deref().map(open).transpose()?;
     let heap = Heap::new(&snapshot);
@@ -78,17 +82,7 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     let leaked = args.answer(&snapshot, &heap, earlier.as_ref(), &mut answer);
     let leaked = leaked.with_context(|| args.core.display().to_string())?;
     match &args.output {
-        Some(path) => {
-            let mut cores = [&args.core].into_iter().chain(&args.diff);
-            let is_core =
-                |output| cores.any(|core| core.canonicalize().is_ok_and(|it| it == output));
-            ensure!(
-                !path.canonicalize().is_ok_and(is_core),
-                "{}: the output would overwrite a core",
-                path.display()
-            );
-            swift9_toolchain::write_atomically(path, &answer)?;
-        }
+        Some(path) => swift9_toolchain::write_atomically(path, &answer)?,
         None => match io::stdout().write_all(&answer) {
             // A reader such as `head` has seen all that it wants.
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}

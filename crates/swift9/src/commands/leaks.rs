@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use serde::Serialize;
 use swift9_emulator::{Emulator, Ending, Report};
 use swift9_heap::{Heap, Leak, Recorder};
 
@@ -19,19 +18,10 @@ pub const EXIT_LEAKED: u8 = 23;
 pub struct Options {
     /// Report what is unreachable at the end; a status of 0 then becomes 23
     #[arg(long)]
-    leaks: bool,
+    pub leaks: bool,
     /// Save the heap at the end, however the run ends, for `swift9 heap`
     #[arg(long, value_name = "FILE")]
-    core: Option<PathBuf>,
-}
-
-/// The object that `--report` writes.
-#[derive(Serialize)]
-pub struct FullReport<'a> {
-    #[serde(flatten)]
-    pub run: &'a Report,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    leaks: Option<&'a [Leak<'a>]>,
+    pub core: Option<PathBuf>,
 }
 
 /// A run whose heap may be inspected.
@@ -53,11 +43,11 @@ impl Options {
 }
 
 impl Watch<'_> {
-    /// Reports leaks, gives `conclude` the report with them in it, and saves the core.
+    /// Reports leaks, gives `conclude` the report and the leaks, and saves the core.
     pub fn finish<T>(
         &self,
         mut report: Report,
-        conclude: impl FnOnce(FullReport) -> anyhow::Result<T>,
+        conclude: impl FnOnce(&Report, Option<&[Leak]>) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
         let snapshot = self.recorder.take().into_snapshot();
         let heap = snapshot
@@ -70,10 +60,7 @@ impl Watch<'_> {
         {
             report.ending = Ending::Exited(EXIT_LEAKED.into());
         }
-        let concluded = conclude(FullReport {
-            run: &report,
-            leaks: leaks.as_ref().map(|leaks| &leaks.all[..]),
-        });
+        let concluded = conclude(&report, leaks.as_ref().map(|leaks| &leaks.all[..]));
         if let (Some(heap), Some(leaks)) = (&heap, &leaks) {
             warn_of_problems(heap);
             say(format!("swift9: {leaks}"));

@@ -1,18 +1,23 @@
 //! The subcommands, one module each.
 
 pub mod build;
+mod compare;
 mod completions;
 mod debug;
 mod doctor;
 mod heap;
 mod inspect;
 mod leaks;
+mod outputs;
 mod run;
+mod runtimes;
 mod test;
 mod timing;
 mod toolchain;
 
 use std::process::ExitCode;
+
+use swift9_toolchain::interrupt;
 
 /// What to do.
 #[derive(clap::Subcommand)]
@@ -26,7 +31,9 @@ pub enum Command {
     /// Run a program under GDB
     Debug(Box<debug::Args>),
     /// Run regression tests
-    Test(test::Args),
+    Test(Box<test::Args>),
+    /// Run a program on several runtimes, and show the results side by side
+    Compare(Box<compare::Args>),
     /// Describe a program, and tell whether it will run
     Inspect(inspect::Args),
     /// Manage the Swift cross compiler
@@ -40,12 +47,19 @@ pub enum Command {
 impl Command {
     /// Carries out the command. An error means that swift9 could not do the job.
     pub fn execute(self) -> anyhow::Result<ExitCode> {
+        // These have output or temporary files to see to. A debugger takes its signals itself.
+        match &self {
+            Self::Run(args) if args.options.debugging.is_debugged() => {}
+            Self::Build(_) | Self::Run(_) | Self::Test(_) | Self::Compare(_) => interrupt::catch(),
+            _ => {}
+        }
         match self {
             Self::Build(args) => build::execute(args),
             Self::Run(args) => run::execute(*args),
             Self::Heap(args) => heap::execute(args),
             Self::Debug(args) => debug::execute(*args),
-            Self::Test(args) => test::execute(args),
+            Self::Test(args) => test::execute(*args),
+            Self::Compare(args) => compare::execute(*args),
             Self::Inspect(args) => inspect::execute(args),
             Self::Toolchain(args) => toolchain::execute(args),
             Self::Doctor => Ok(doctor::execute()),

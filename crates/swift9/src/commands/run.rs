@@ -1,13 +1,20 @@
 //! `swift9 run`.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
-use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Mutex;
 
-use anyhow::Context;
-use swift9_emulator::{Design, Emulator, Program, SharedFolder};
+use serde::Serialize;
+use swift9_emulator::{Emulator, Program, Report, Runtime, SharedFolder};
+use swift9_heap::Leak;
+use swift9_toolchain::interrupt::{self, Signal};
+use swift9_toolchain::write_atomically;
 
+use super::outputs::Guard;
 use super::{build, debug, leaks, timing};
 
 /// The most for `--memory` and `--stack`, which together leave room for the program.
@@ -26,11 +33,10 @@ pub struct Args {
     pub options: Options,
 }
 
-/// How to run a program.
+/// What the program is given, for every command that runs one.
 #[derive(clap::Args)]
-#[group(id = "running")]
 #[command(next_help_heading = "Running")]
-pub struct Options {
+pub struct Setup {
     /// The size of the heap, such as 512K or 64M [default: the program's SIZE resource, or 256M]
     #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, MAX_MEMORY))]
     memory: Option<u32>,
@@ -43,21 +49,33 @@ pub struct Options {
     /// Decides random numbers, hash seeds and where tasks are preempted
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
-    /// How references are counted: side-table, classic, zombie or compact
-    #[arg(long, value_name = "DESIGN", default_value_t)]
-    runtime: Design,
     /// Run as if a shared library were not installed
     #[arg(long, value_name = "NAME")]
     without_library: Vec<String>,
     /// Look for shared libraries in this folder too
     #[arg(long, value_name = "DIR", value_parser = folder)]
     library_path: Vec<PathBuf>,
-    /// Let the program read and write the files under this folder
-    #[arg(long, value_name = "DIR", value_parser = |path: &str| SharedFolder::new(path))]
-    dir: Option<SharedFolder>,
     /// Show Mac Roman and CR output as UTF-8 and LF
     #[arg(long)]
     mac_text: bool,
+    /// The program's arguments
+    #[arg(last = true, value_name = "ARG")]
+    pub arguments: Vec<OsString>,
+}
+
+/// How to run a program.
+#[derive(clap::Args)]
+#[group(id = "running")]
+#[command(next_help_heading = "Running")]
+pub struct Options {
+    /// The Swift runtime: side-table, classic, zombie, compact, or the file of an image
+    #[arg(long, value_name = "NAME|FILE", default_value = "side-table")]
+    runtime: Runtime,
+    #[command(flatten)]
+    pub setup: Setup,
+    /// Let the program read and write the files under this folder
+    #[arg(long, value_name = "DIR", value_parser = |path: &str| SharedFolder::new(path))]
+    dir: Option<SharedFolder>,
     /// Write the outcome and counts as JSON
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
@@ -67,9 +85,6 @@ pub struct Options {
     /// Log events to standard error
     #[arg(long, value_name = "WHAT", value_delimiter = ',')]
     trace: Vec<Trace>,
-    /// The program's arguments
-    #[arg(last = true, value_name = "ARG")]
-    pub arguments: Vec<OsString>,
     #[command(flatten)]
     timing: timing::Options,
     #[command(flatten)]
@@ -88,37 +103,114 @@ enum Trace {
 
 /// Runs the program.
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
+    args.options.check(&args.compiling.inputs(&args.files))?;
+    for source in args.files.iter().filter(|it| build::needs_building(it)) {
+        let folder = source.with_file_name("");
+        (args.options.runtime.passed_over_in(&folder).iter()).for_each(warn);
+    }
     args.options.run(&args.compiling.program(args.files)?)
 }
 
-impl Options {
-    fn run(self, program: &Program) -> anyhow::Result<ExitCode> {
+/// Shows a warning, unless it has been shown.
+pub fn warn(text: impl Display) {
+    static SHOWN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if SHOWN.lock().is_ok_and(|mut it| it.insert(text.to_string())) {
+        // A closed stream leaves nobody to tell.
+        let _ = writeln!(io::stderr(), "swift9: warning: {text}");
+    }
+}
+
+/// Loads `program` with `runtime`, and warns of each file that will have no effect.
+pub fn load(
+    program: &Program,
+    runtime: &Runtime,
+    options: &swift9_emulator::Options,
+) -> anyhow::Result<Emulator> {
+    let emulator = Emulator::new(&program.clone().with_runtime(runtime.clone()), options)?;
+    emulator.warnings().iter().for_each(warn);
+    if runtime.path().is_some() && emulator.runtime().is_none() {
+        let name = program.name();
+        warn(format!("{runtime} is not used; {name} imports no runtime"));
+    }
+    Ok(emulator)
+}
+
+/// Standard input, which stops waiting at an interrupt.
+pub struct Input;
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match interrupt::received() {
+            Some(signal) => Err(io::Error::other(signal.to_string())),
+            None => io::stdin().read(buffer),
+        }
+    }
+}
+
+impl Setup {
+    /// The emulator's options, as far as these decide them.
+    pub fn options(&self) -> swift9_emulator::Options {
         let defaults = swift9_emulator::Options::default();
-        let arguments = self.arguments.into_iter();
-        let options = swift9_emulator::Options {
+        let arguments = self.arguments.iter().cloned();
+        swift9_emulator::Options {
             arguments: arguments.map(OsString::into_encoded_bytes).collect(),
             memory: self.memory,
             stack: self.stack.unwrap_or(defaults.stack),
             max_instructions: self.max_instructions,
             seed: self.seed,
-            runtime: self.runtime,
-            without_libraries: self.without_library,
-            library_paths: self.library_path,
-            folder: self.dir,
+            without_libraries: self.without_library.clone(),
+            library_paths: self.library_path.clone(),
             mac_text: self.mac_text,
+            ..defaults
+        }
+    }
+}
+
+impl Options {
+    /// Refuses what cannot be done, before anything is built or written.
+    fn check(&self, inputs: &[&Path]) -> anyhow::Result<()> {
+        let mut guard = Guard::new(inputs.iter().copied().chain(self.runtime.path()));
+        let outputs = [
+            ("--report", &self.report),
+            ("--core", &self.heap.core),
+            ("--trace-file", &self.debugging.trace_file),
+        ];
+        for (option, path) in outputs {
+            path.iter().try_for_each(|path| guard.allow(option, path))?;
+        }
+        (self.timing.files()).try_for_each(|path| guard.allow("--profile", path))?;
+        let tools = [
+            ("--trace arc", self.trace.contains(&Trace::Arc)),
+            ("--check-arc", self.debugging.check_arc),
+            ("--count-arc", self.count_arc),
+            ("--leaks", self.heap.leaks),
+            ("--core", self.heap.core.is_some()),
+        ];
+        for (tool, _) in tools.into_iter().filter(|&(_, wanted)| wanted) {
+            self.runtime.design_for(tool)?;
+        }
+        Ok(())
+    }
+
+    fn run(self, program: &Program) -> anyhow::Result<ExitCode> {
+        let options = swift9_emulator::Options {
+            folder: self.dir,
             trace_toolbox: self.trace.contains(&Trace::Toolbox),
             count_arc: self.count_arc,
             line_buffered: io::stdout().is_terminal(),
             mac: self.timing.machine,
             timing: self.timing.timing()?,
+            ..self.setup.options()
         };
-        let mut emulator = Emulator::new(program, &options)?;
+        let mut emulator = load(program, &self.runtime, &options)?;
+        emulator.stop_when(interrupt::flag());
+        let (sources, runtime) = (emulator.sources(), emulator.runtime().cloned());
         let watch = self.heap.watch(&mut emulator);
-        let conclude = |full: leaks::FullReport| {
-            let report = full.run;
+        let conclude = |report: &Report, leaks: Option<&[Leak]>| {
             if let Some(diagnosis) = report.ending.diagnosis() {
+                let text = format!("swift9: {}", diagnosis.with_lines(&sources));
                 // A closed stream leaves nobody to tell.
-                let _ = io::stderr().write_all(format!("swift9: {diagnosis}").as_bytes());
+                let _ = io::stderr().write_all(text.as_bytes());
             }
             if let Some(arc) = report.arc.filter(|_| self.report.is_none()) {
                 let _ = writeln!(
@@ -128,12 +220,19 @@ impl Options {
                     arc.retains
                 );
             }
+            let status = interrupt::received().map(Signal::exit_status);
+            let status = status.unwrap_or(report.ending.exit_status());
             if let Some(path) = self.report {
-                let json = serde_json::to_string_pretty(&full)? + "\n";
-                std::fs::write(&path, json).with_context(|| path.display().to_string())?;
+                let run = report.with_status(status);
+                let json = serde_json::to_string_pretty(&FullReport {
+                    run,
+                    runtime,
+                    leaks,
+                })?;
+                write_atomically(&path, (json + "\n").as_bytes())?;
             }
             self.timing.show(program.name(), report)?;
-            Ok(report.ending.exit_status())
+            Ok(status)
         };
         let trace_arc = self.trace.contains(&Trace::Arc);
         self.debugging
@@ -141,6 +240,16 @@ impl Options {
                 watch.finish(emulator.run(streams), conclude)
             })
     }
+}
+
+/// The object that `--report` writes.
+#[derive(Serialize)]
+struct FullReport<'a, R> {
+    #[serde(flatten)]
+    run: R,
+    runtime: Option<Runtime>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    leaks: Option<&'a [Leak<'a>]>,
 }
 
 /// Parses the path of a folder that exists.

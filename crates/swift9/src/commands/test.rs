@@ -7,12 +7,14 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
-use swift9_emulator::Design;
+use swift9_emulator::Runtime;
 use swift9_harness::report::{self, Console};
-use swift9_harness::{Plan, Settings, Shard};
+use swift9_harness::{Echo, Extras, Plan, Settings, Shard};
 use swift9_toolchain::{Optimization, write_atomically};
 
 use super::build::{FileFormat, Level};
+use super::outputs::Guard;
+use super::runtimes::{self, Runtimes};
 
 const MAX_JOBS: usize = 1024;
 
@@ -22,9 +24,9 @@ pub struct Args {
     /// Swift sources, built programs, and folders of them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// The runtimes to try, such as `zombie,compact` or `all` [default: side-table]
-    #[arg(long, value_name = "DESIGNS", value_delimiter = ',', value_parser = designs)]
-    runtime: Vec<Designs>,
+    /// The designs or files to try, such as `zombie,mine.pef` or `all` [default: side-table]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = runtimes::parse)]
+    runtime: Vec<Runtimes>,
     /// -O (the default), -Onone, or both
     #[arg(
         short = 'O',
@@ -63,6 +65,15 @@ pub struct Args {
     /// How far a count may be from the baseline's [default: 0]
     #[arg(long, value_name = "PERCENT", requires = "baseline", value_parser = percent)]
     tolerance: Option<f64>,
+    /// Stop each run at an over-release or a use after free
+    #[arg(long, conflicts_with_all = ["reference", "baseline"])]
+    check_arc: bool,
+    /// Begin no more tests once one has failed
+    #[arg(long)]
+    fail_fast: bool,
+    /// Show what the programs print as they run, one at a time unless --jobs is given
+    #[arg(long, alias = "no-capture")]
+    nocapture: bool,
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -83,17 +94,6 @@ pub struct Args {
     timeout: Duration,
 }
 
-#[derive(Clone)]
-struct Designs(Vec<Design>);
-
-fn designs(name: &str) -> Result<Designs, String> {
-    match name.parse() {
-        Ok(design) => Ok(Designs(vec![design])),
-        Err(_) if name == "all" => Ok(Designs(Design::ALL.into())),
-        Err(error) => Err(format!("{error}, all")),
-    }
-}
-
 fn percent(text: &str) -> Result<f64, &'static str> {
     let number = text.trim_end_matches('%').parse::<f64>().ok();
     (number.filter(|n| n.is_finite() && *n >= 0.0)).ok_or("expected a percentage, such as 2.5")
@@ -106,6 +106,14 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 /// Runs the tests.
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
+    let (files, designs): (Vec<_>, Vec<_>) =
+        (runtimes::flatten(args.runtime).into_iter()).partition(|it| it.path().is_some());
+    let inputs = args
+        .paths
+        .iter()
+        .chain(&args.baseline)
+        .map(PathBuf::as_path);
+    let mut guard = Guard::new(inputs.chain(files.iter().filter_map(Runtime::path)));
     if let Some(path) = &args.junit {
         // `--junit *.swift` would destroy the first of them.
         let extension = path.extension().and_then(|text| text.to_str());
@@ -114,14 +122,23 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
             "{}: --junit needs the name of an XML file to write",
             path.display()
         );
+        let folder = path.parent().unwrap_or(path);
+        std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
+        guard.allow("--junit", path)?;
     }
     let processors = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-    let jobs = args.jobs.unwrap_or_else(processors);
+    let jobs = args.jobs.or(args.nocapture.then_some(NonZeroUsize::MIN));
+    let jobs = jobs.unwrap_or_else(processors);
     ensure!(jobs.get() <= MAX_JOBS, "--jobs is at most {MAX_JOBS}");
-    let plan = Plan::new(Settings {
+    let mut extras = Extras::default();
+    extras.runtime_files = files;
+    extras.check_arc = args.check_arc;
+    extras.fail_fast = args.fail_fast;
+    extras.echo = (args.nocapture).then_some(if args.json { Echo::Error } else { Echo::Output });
+    let settings = Settings {
         executable: std::env::current_exe().context("cannot find swift9's own executable")?,
         paths: args.paths,
-        runtimes: args.runtime.into_iter().flat_map(|each| each.0).collect(),
+        runtimes: designs.iter().filter_map(Runtime::design).collect(),
         levels: args.levels.into_iter().map(Optimization::from).collect(),
         format: args.format.into(),
         first_seed: args.seed,
@@ -135,7 +152,8 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
         jobs,
         max_instructions: args.max_instructions,
         timeout: args.timeout,
-    })?;
+    };
+    let plan = Plan::with_extras(settings, extras)?;
     if args.list {
         // A closed stream leaves nobody to tell.
         let _ = (plan.names()).try_for_each(|name| writeln!(io::stdout(), "{name}"));
@@ -144,13 +162,11 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     let console = Console::start(plan.names().count(), args.json, args.quiet);
     let summary = plan.run(&|outcome| console.case(outcome))?;
     console.finish(&summary);
-    if args.json {
-        (io::stdout().write_all(report::json(&summary).as_bytes())).context("standard output")?;
-    }
     if let Some(path) = args.junit {
-        let folder = path.parent().unwrap_or(&path);
-        std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
         write_atomically(&path, report::junit(&summary).as_bytes())?;
+    }
+    if args.json {
+        (io::stdout().write_all(plan.json(&summary).as_bytes())).context("standard output")?;
     }
     Ok(ExitCode::from(u8::from(!summary.is_success())))
 }

@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{bail, ensure};
+use anyhow::bail;
 use clap::value_parser;
+use serde_json::json;
 use swift9_emulator::Report;
-use swift9_emulator::timing::{Call, Detail, Mac, Profile, Timing};
+use swift9_emulator::timing::{Call, Detail, Mac, Profile, Row, Timing};
 use swift9_toolchain::write_atomically;
 
 /// How to count cycles, and what to show of them.
@@ -23,8 +24,8 @@ pub struct Options {
     /// Show cycles, stalls, misses and mispredictions
     #[arg(long)]
     stats: bool,
-    /// Write cycles by function: NAME.svg is a flame graph, NAME.folded has stacks, any other
-    /// name is a table, and - shows the table. May be repeated
+    /// Write cycles by function: NAME.svg is a flame graph, NAME.folded has stacks,
+    /// NAME.json has rows, any other name is a table, and - shows the table. May be repeated
     #[arg(long, value_name = "FILE")]
     profile: Vec<PathBuf>,
     /// Show one call of a function, cycle by cycle
@@ -49,6 +50,11 @@ enum Mode {
 }
 
 impl Options {
+    /// The files that are to be written.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.profile.iter().filter(|path| *path != Path::new("-"))
+    }
+
     /// What the emulator is to find out.
     pub fn timing(&self) -> anyhow::Result<Option<Timing>> {
         let needs_cycles = !self.profile.is_empty() || self.pipeline.is_some();
@@ -61,16 +67,6 @@ impl Options {
             None if needs_cycles || self.stats => Detail::Exact,
             Some(Mode::Off) | None => return Ok(None),
         };
-        // Better now than after a long run.
-        for path in &self.profile {
-            let folder = path.parent().filter(|folder| *folder != Path::new(""));
-            ensure!(
-                folder.is_none_or(Path::is_dir),
-                "{}: its folder does not exist",
-                path.display()
-            );
-            ensure!(!path.is_dir(), "{}: is a folder", path.display());
-        }
         let pipeline = self.pipeline.clone().map(|function| Call {
             function,
             number: self.pipeline_call,
@@ -121,6 +117,7 @@ fn write_profile(profile: &Profile, path: &Path, program: &str) -> anyhow::Resul
     let text = match extension.to_str() {
         Some("svg") => profile.flame_graph(program),
         Some("folded") => profile.folded(),
+        Some("json") => json(profile),
         _ => profile.table(),
     };
     if path == Path::new("-") {
@@ -128,6 +125,21 @@ fn write_profile(profile: &Profile, path: &Path, program: &str) -> anyhow::Resul
         return Ok(());
     }
     Ok(write_atomically(path, text.as_bytes())?)
+}
+
+fn json(profile: &Profile) -> String {
+    let row = |row: Row| {
+        json!({
+            "name": row.function.name,
+            "address": row.function.start.0,
+            "calls": row.calls,
+            "own": row.own,
+            "total": row.total,
+            "host": row.host,
+        })
+    };
+    let functions = Vec::from_iter(profile.rows().into_iter().map(row));
+    format!("{:#}\n", json!({ "version": 1, "functions": functions }))
 }
 
 fn tell(text: &str) {

@@ -1,6 +1,6 @@
 //! A real GDB, running forwards.
 
-use crate::support::{DOGS, MACHINE, Text, debug, run};
+use super::sessions::{DOGS, MACHINE, Text, debug, run};
 
 #[test]
 fn steps_from_swift_into_the_runtime_and_back() {

@@ -8,7 +8,7 @@ use swift9_emulator::{
     Stdio,
 };
 
-use crate::support::built;
+use super::sessions::built;
 
 /// Checks that each event takes up an object's counts where the last one left them.
 #[derive(Default)]

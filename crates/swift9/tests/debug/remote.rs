@@ -5,15 +5,13 @@ use std::net::{SocketAddr, TcpStream};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
-use crate::support::{MACHINE, Text, built, debugger, limited, run, swift9};
+use super::sessions::{MACHINE, Text, debugger, on, run};
+use crate::support::{beside, limited};
 
 /// Starts a server on a free port, and tells that and where its symbols are.
 fn serve(argument: &str) -> (Child, SocketAddr, String) {
-    let mut command = swift9();
-    command
-        .arg("run")
-        .arg(built(MACHINE))
-        .args(["--gdb", "0", "--", argument]);
+    let mut command = on(MACHINE, "run");
+    command.args(["--gdb", "0", "--", argument]);
     let mut server = command
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -45,7 +43,7 @@ fn gdb_gets_the_symbols_over_loopback_and_detaching_lets_the_program_end() {
         "detach",
     ];
     let mut gdb = limited("gdb-multiarch");
-    gdb.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/debug"));
+    gdb.current_dir(beside("debug"));
     gdb.args(["-nx", "-batch"])
         .args(script.iter().flat_map(|line| ["-ex", line]));
     Text::from(gdb.output().unwrap()).has("count (times=5) at …machine.c:19\n No such file");

@@ -2,7 +2,7 @@
 
 use std::io::{Seek, Write};
 
-use crate::support::{DANGLING, DOGS, MACHINE, Text, debug, debugger};
+use super::sessions::{DANGLING, DOGS, MACHINE, Text, debug, debugger};
 
 #[test]
 fn steps_back_through_instructions_lines_and_calls() {

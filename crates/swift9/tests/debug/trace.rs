@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{DANGLING, DOGS, Text, run};
+use super::sessions::{DANGLING, DOGS, Text, run};
 
 const LIVES: &str = "-Onone -g lives.swift";
 

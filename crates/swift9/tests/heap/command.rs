@@ -3,27 +3,24 @@
 use std::fs;
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-use crate::support::{built, swift9, text, workspace};
+use super::snapshots::built;
+use crate::support::{Project, checkout, text};
 
-struct Desk(TempDir);
+struct Desk(Project);
 
 impl Desk {
     /// A folder that has a fixture as `program`.
     fn with(fixture: &str) -> Self {
-        let folder = TempDir::new().unwrap();
-        fs::copy(built(fixture), folder.path().join("program")).unwrap();
+        let folder = Project::new();
+        fs::copy(built(fixture), folder.path("program")).unwrap();
         Self(folder)
     }
 
     /// Runs a command that must end with `status`, and gives its output and its errors.
     fn ends(&self, status: i32, command: &str) -> (String, String) {
-        let output = swift9(self.0.path(), &command.split(' ').collect::<Vec<_>>());
-        let streams = (
-            text(&output.stdout).to_owned(),
-            text(&output.stderr).to_owned(),
-        );
+        let output = self.0.swift9().args(command.split(' ')).output().unwrap();
+        let streams = (text(&output.stdout), text(&output.stderr));
         assert_eq!(output.status.code(), Some(status), "{command}: {streams:?}");
         streams
     }
@@ -43,7 +40,7 @@ impl Desk {
     }
 
     fn json(&self, name: &str) -> Value {
-        serde_json::from_slice(&fs::read(self.0.path().join(name)).unwrap()).unwrap()
+        self.0.json(name)
     }
 }
 
@@ -252,7 +249,7 @@ fn the_manuals_picture_is_what_the_command_draws() {
             .map(|part| part[8..].to_owned())
             .collect::<String>()
     };
-    let manual = fs::read_to_string(workspace().join("docs/family.svg")).unwrap();
+    let manual = fs::read_to_string(checkout().join("docs/family.svg")).unwrap();
     assert_eq!(blanked(&desk.ask("--leaks --graph svg")), blanked(&manual));
 }
 
@@ -275,12 +272,12 @@ fn bad_input_is_named() {
         ),
         (
             "heap core --graph svg -o ./core",
-            "the output would overwrite a core",
+            "the output would overwrite an input",
         ),
         ("run program --core missing/core", "missing: No such file"),
     ] {
         let (_, errors) = desk.ends(125, command);
         assert!(errors.contains(message), "{command}: {errors}");
     }
-    assert!(!desk.0.path().join("out").exists());
+    assert!(!desk.0.path("out").exists());
 }

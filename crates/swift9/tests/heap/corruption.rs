@@ -8,7 +8,7 @@ use swift9_emulator::Design;
 use swift9_heap::snapshot::{Origin, Role};
 use swift9_heap::{Addr, Heap, Selection, Snapshot};
 
-use crate::support::{objects, run};
+use super::snapshots::{objects, run};
 
 fn poke(snapshot: &mut Snapshot, at: Addr, word: u32) {
     let mut segments = snapshot.segments.iter_mut().rev();

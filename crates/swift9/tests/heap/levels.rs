@@ -3,7 +3,7 @@
 use swift9_emulator::Design;
 use swift9_heap::{Heap, Selection};
 
-use crate::support::{objects, run};
+use super::snapshots::{objects, run};
 
 /// The type of each leak and whether it is in a cycle, and the cycles' paths.
 fn leaks(fixture: &str) -> (Vec<(String, bool)>, Vec<String>) {

@@ -3,7 +3,7 @@
 use swift9_emulator::{ArcEvent, ArcOperation, Design, Emulator, Ending, Guest, Observer, Streams};
 use swift9_heap::{Heap, Snapshot, State};
 
-use crate::support::{emulator, finish, objects};
+use super::snapshots::{emulator, finish, objects};
 
 /// Looks at the machine as a debugger does, with no record of its allocations.
 #[derive(Default)]

@@ -5,7 +5,7 @@ use swift9_abi::records::Metadata;
 use swift9_emulator::Design;
 use swift9_heap::{Addr, Field, Heap, Snapshot};
 
-use crate::support::run;
+use super::snapshots::run;
 
 /// As the inspector writes a name.
 fn plain(name: &str) -> String {

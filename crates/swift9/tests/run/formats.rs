@@ -14,22 +14,21 @@ const FORMATS: [&str; 2] = ["pef", "macho"];
 impl App {
     /// The file is still called `app.pef`: its contents tell what it is.
     fn build_as(name: &str, options: &str) -> Self {
-        let app = Self(tempfile::tempdir().unwrap());
+        let app = Self(Project::new());
         app.build_more(name, &format!("{options} -o app.pef"));
         app
     }
 
     fn build_more(&self, name: &str, options: &str) {
-        let mut build = swift9();
-        build
-            .current_dir(&self.0)
-            .args(["build", "-Xcc", "-fno-builtin"]);
+        let mut build = self.0.swift9();
+        build.args(["build", "-Xcc", "-fno-builtin"]);
         succeed(build.args(options.split_whitespace()).arg(source(name)));
     }
 
     fn inspect(&self, options: &[&str]) -> String {
-        let output = swift9()
-            .current_dir(&self.0)
+        let output = self
+            .0
+            .swift9()
             .args(["inspect", "app.pef"])
             .args(options)
             .output()
@@ -90,13 +89,13 @@ fn files_jumps_and_dates_agree_with_the_hosts() {
 fn nothing_outside_the_shared_folder_can_be_reached() {
     for format in FORMATS {
         let app = App::build_as("sandbox", &format!("--format {format}"));
-        let (top, shared) = (app.0.path(), app.0.path().join("shared"));
+        let (top, shared) = (app.0.path(""), app.0.path("shared"));
         fs::create_dir_all(shared.join("sub")).unwrap();
         fs::write(top.join("secret"), "S").unwrap();
         fs::write(shared.join("bait"), "B").unwrap();
         fs::write(shared.join("sub/file"), "F").unwrap();
         symlink("..", shared.join("up")).unwrap();
-        symlink(top, shared.join("top")).unwrap();
+        symlink(&top, shared.join("top")).unwrap();
         symlink("sub/file", shared.join("inside")).unwrap();
         let tried = |path: &str| app.run(&format!("--dir shared -- {path}")).1;
 
@@ -137,7 +136,7 @@ fn nothing_outside_the_shared_folder_can_be_reached() {
 fn the_managers_give_apples_results_to_a_macbinary_application() {
     let app = App::build_as("managers", "--format macbinary --memory 1M");
     app.build_more("plug_in", "--shared --format macbinary -o PlugIn.bin");
-    let path = app.0.path().join("app.pef");
+    let path = app.0.path("app.pef");
     let mut file = macbinary::read(&fs::read(&path).unwrap()).unwrap();
     let fork = ResourceFork::read(file.resources).unwrap();
     let resource = |kind: &[u8; 4], id, name, data| Resource {

@@ -1,51 +1,27 @@
 //! `swift9 build` as a user runs it, and what it builds.
 
+mod names;
+
 use std::fs;
-use std::process::{Command, Output};
 
 use swift9_toolchain::{Build, Toolchain};
-use tempfile::TempDir;
 
-struct Folder(TempDir);
+use crate::support::Project;
 
-impl Folder {
-    fn with(files: &[(&str, &str)]) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        for (name, text) in files {
-            fs::write(folder.path().join(name), text).unwrap();
-        }
-        Self(folder)
-    }
-
-    fn swift9(&self, line: &str) -> Output {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_swift9"));
-        command
-            .current_dir(&self.0)
-            .args(line.split(' '))
-            .output()
-            .unwrap()
-    }
-
-    /// What a successful command prints.
-    fn stdout(&self, line: &str) -> String {
-        let output = self.swift9(line);
-        assert!(
-            output.status.success(),
-            "{line}: {}",
-            String::from_utf8_lossy(&output.stderr)
-        );
-        String::from_utf8(output.stdout).unwrap()
-    }
+/// What a successful command prints.
+#[track_caller]
+fn stdout(project: &Project, line: &str) -> String {
+    project.sh(&format!("swift9 {line}")).expect(0, &[]).stdout
 }
 
 #[test]
 fn swift_and_c_agree_as_they_do_on_the_host() {
-    let folder = Folder::with(&[
+    let folder = Project::with(&[
         ("main.swift", include_str!("c_abi/main.swift")),
         ("abi.c", include_str!("c_abi/abi.c")),
         ("abi.h", include_str!("c_abi/abi.h")),
     ]);
-    let path = |name| folder.0.path().join(name);
+    let path = |name| folder.path(name);
     let build = Build {
         bridging_header: Some(path("abi.h")),
         ..Build::new(["main.swift", "abi.c"].map(path))
@@ -57,11 +33,12 @@ fn swift_and_c_agree_as_they_do_on_the_host() {
     let expected = host.output().unwrap();
     assert!(expected.status.success() && !expected.stdout.is_empty());
     for options in ["-O", "-Onone", "-O -g", "-Onone -g"] {
-        folder.stdout(&format!(
-            "build {options} main.swift abi.c --bridging-header abi.h -o abi.pef"
-        ));
+        stdout(
+            &folder,
+            &format!("build {options} main.swift abi.c --bridging-header abi.h -o abi.pef"),
+        );
         assert_eq!(
-            folder.stdout("run abi.pef"),
+            stdout(&folder, "run abi.pef"),
             String::from_utf8_lossy(&expected.stdout),
             "{options}"
         );
@@ -70,7 +47,7 @@ fn swift_and_c_agree_as_they_do_on_the_host() {
 
 #[test]
 fn options_reach_the_compilers() {
-    let folder = Folder::with(&[
+    let folder = Project::with(&[
         (
             "app.swift",
             "@main struct App { static func main() { print(#fileID, flags(), level()) } }",
@@ -88,9 +65,9 @@ fn options_reach_the_compilers() {
     let options = "app.swift other.swift flags.c --module-name Demo --bridging-header flags.h -I . \
                    -D ONE -Xswiftc -DTWO -DTHREE=30 -Xcc -DFOUR=400";
     for (level, name) in [("-O", "speed"), ("-Onone", "none")] {
-        folder.stdout(&format!("build {level} {options}"));
+        stdout(&folder, &format!("build {level} {options}"));
         assert_eq!(
-            folder.stdout("run app.pef"),
+            stdout(&folder, "run app.pef"),
             format!("Demo/app.swift 431 {name}\n")
         );
     }
@@ -98,38 +75,35 @@ fn options_reach_the_compilers() {
 
 #[test]
 fn run_builds_a_source_file_first() {
-    let folder = Folder::with(&[(
+    let folder = Project::with(&[(
         "echo.swift",
         "print(CommandLine.arguments[1], Int.bitWidth)",
     )]);
-    assert_eq!(folder.stdout("run echo.swift -- -Xcc"), "-Xcc 32\n");
-    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 1);
+    assert_eq!(stdout(&folder, "run echo.swift -- -Xcc"), "-Xcc 32\n");
+    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 1);
 }
 
 #[test]
 fn a_program_calls_a_shared_library() {
-    let folder = Folder::with(&[
+    let folder = Project::with(&[
         ("twice.c", "int twice(int n) { return 2 * n; }"),
         (
             "main.c",
             "int twice(int);\nint main(int argc, char **argv) { return twice(20 + argc); }",
         ),
     ]);
-    folder.stdout("build --shared twice.c -o Twice.pef");
-    assert_eq!(
-        folder.swift9("run main.c Twice.pef").status.code(),
-        Some(42)
-    );
+    stdout(&folder, "build --shared twice.c -o Twice.pef");
+    folder.sh("swift9 run main.c Twice.pef").expect(42, &[]);
 }
 
 #[test]
 fn a_failed_build_shows_diagnostics_and_keeps_the_old_output() {
-    let folder = Folder::with(&[
+    let folder = Project::with(&[
         ("bad.swift", "let x: Int = y"),
         ("bad.pef", "old"),
         ("good.swift", ""),
     ]);
-    let contents = |name: &str| fs::read_to_string(folder.0.path().join(name)).unwrap();
+    let contents = |name| folder.read(name);
     for (line, message) in [
         ("build bad.swift", "bad.swift:1:14: error: cannot find 'y'"),
         (
@@ -141,16 +115,22 @@ fn a_failed_build_shows_diagnostics_and_keeps_the_old_output() {
             "would overwrite an input",
         ),
     ] {
-        let output = folder.swift9(line);
-        let said = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.code() == Some(125) && said.contains(message),
-            "{line}: {said}"
-        );
-        assert!(output.stdout.is_empty());
+        let said = folder.sh(&format!("swift9 {line}")).expect(125, &[message]);
+        assert_eq!(said.stdout, "");
     }
     assert_eq!(
         (contents("bad.pef"), contents("good.swift")),
         ("old".into(), String::new())
     );
+}
+
+#[test]
+fn an_error_at_the_end_of_a_file_is_shown() {
+    for (source, error) in [
+        ("func f() {\n", "error: expected '}'"),
+        ("print(1\n", "error: expected ')'"),
+    ] {
+        let project = Project::with(&[("a.swift", source)]);
+        project.sh("swift9 build a.swift").expect(125, &[error]);
+    }
 }

@@ -1,71 +1,29 @@
-//! Builds the fixtures, once each, and runs them under GDB.
+//! Runs this folder's programs, under GDB or alone.
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Output};
-use std::sync::{Arc, LazyLock, Mutex, OnceLock};
+
+use crate::support::{self, SWIFT9, beside, limited};
 
 pub const DOGS: &str = "-Onone -g main.swift";
 pub const DANGLING: &str = "-Onone -g dangling.swift";
 pub const MACHINE: &str = "-Onone -g machine.c";
 
-/// A program that fails its test, instead of hanging it, if it never ends.
-pub fn limited(program: &str) -> Command {
-    let mut command = Command::new("timeout");
-    command
-        .args(["100", program])
-        .stdin(std::process::Stdio::null());
-    command
+/// `swift9 COMMAND` on one of them.
+pub fn on(fixture: &str, command: &str) -> Command {
+    let mut swift9 = limited(SWIFT9);
+    (swift9.current_dir(beside("debug")).arg(command)).arg(built(fixture));
+    swift9
 }
 
-/// The command under test, in the fixtures' folder.
-pub fn swift9() -> Command {
-    let mut command = limited(env!("CARGO_BIN_EXE_swift9"));
-    command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/debug"));
-    command
-}
-
-/// The program that `swift9 build` makes of `arguments`.
-pub fn built(arguments: &str) -> PathBuf {
-    type Programs = HashMap<String, Arc<OnceLock<PathBuf>>>;
-    static PROGRAMS: LazyLock<Mutex<Programs>> = LazyLock::new(Mutex::default);
-    let entry = (PROGRAMS
-        .lock()
-        .unwrap()
-        .entry(arguments.into())
-        .or_default())
-    .clone();
-    let build = || {
-        let name = arguments.replace([' ', '.'], "_");
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR"))
-            .join("debug")
-            .join(name);
-        std::fs::create_dir_all(&folder).unwrap();
-        let path = folder.join("program");
-        let mut command = swift9();
-        command
-            .arg("build")
-            .args(arguments.split(' '))
-            .arg("-o")
-            .arg(&path);
-        let output = command.output().unwrap();
-        assert!(
-            output.status.success(),
-            "{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
-        path
-    };
-    entry.get_or_init(build).clone()
+pub fn built(fixture: &str) -> PathBuf {
+    support::built(&beside("debug"), fixture)
 }
 
 /// `swift9 debug` of a fixture, with GDB given a command for each line of `script`.
 pub fn debugger(fixture: &str, options: &str, script: &str) -> Command {
-    let mut command = swift9();
-    command
-        .arg("debug")
-        .arg(built(fixture))
-        .args(options.split_whitespace());
+    let mut command = on(fixture, "debug");
+    command.args(options.split_whitespace());
     command.args(["--", "-nx", "-batch"]);
     for line in script.lines() {
         command.args(["-ex", line.trim()]);
@@ -80,11 +38,8 @@ pub fn debug(fixture: &str, options: &str, script: &str) -> Text {
 
 /// `swift9 run` of a fixture.
 pub fn run(fixture: &str, options: &str) -> Output {
-    let mut command = swift9();
-    command
-        .arg("run")
-        .arg(built(fixture))
-        .args(options.split_whitespace());
+    let mut command = on(fixture, "run");
+    command.args(options.split_whitespace());
     command.output().unwrap()
 }
 

@@ -5,4 +5,4 @@ mod corruption;
 mod levels;
 mod live;
 mod reflection;
-mod support;
+mod snapshots;

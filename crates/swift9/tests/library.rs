@@ -101,7 +101,10 @@ fn the_examples_in_the_manual_work() {
 
     let project = Project::new();
     project.write("timer.swift", &blocks("swift")[0]);
-    project.write("words.swift", include_str!("../fixtures/swift/words.swift"));
+    project.write(
+        "words.swift",
+        include_str!("../../../fixtures/swift/words.swift"),
+    );
     project
         .sh("swift9 build --shared timer.swift")
         .expect(0, &[]);

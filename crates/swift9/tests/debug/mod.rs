@@ -4,5 +4,5 @@ mod gdb;
 mod observer;
 mod remote;
 mod reverse;
-mod support;
+mod sessions;
 mod trace;

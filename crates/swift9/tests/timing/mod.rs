@@ -1,33 +1,16 @@
 //! Timing, profiles and the pipeline view, on compiled programs.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::LazyLock;
 
 use serde_json::Value;
 use swift9_emulator::timing::{Detail, Timing};
 use swift9_emulator::{Emulator, Options, Program, Report, Stdio};
 
-fn swift9() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_swift9"))
-}
+use crate::support::{beside, built, swift9};
 
 fn build(name: &str) -> PathBuf {
-    let source = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/timing")
-        .join(name);
-    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("timing-{name}.pef"));
-    assert!(
-        swift9()
-            .arg("build")
-            .arg(source)
-            .arg("-o")
-            .arg(&program)
-            .status()
-            .unwrap()
-            .success()
-    );
-    program
+    built(&beside("timing"), name)
 }
 
 static WORDS: LazyLock<PathBuf> = LazyLock::new(|| build("words.swift"));

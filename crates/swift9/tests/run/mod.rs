@@ -1,30 +1,21 @@
 //! `swift9 run` on compiled C programs, which exercise the system libraries.
 
+mod backtraces;
 mod formats;
+mod own_runtime;
+mod safety;
 
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
 
 use swift9_emulator::{Emulator, Library, Options, Program};
 use swift9_toolchain::SystemLibrary;
-use tempfile::TempDir;
+
+use crate::support::{Project, beside, succeed, text};
 
 fn source(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/run/{name}.c"))
-}
-
-fn swift9() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_swift9"))
-}
-
-fn text(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes).into_owned()
-}
-
-fn succeed(command: &mut Command) {
-    let output = command.output().unwrap();
-    assert!(output.status.success(), "{}", text(&output.stderr));
+    beside(&format!("run/{name}.c"))
 }
 
 fn spawn(command: &mut Command) -> Child {
@@ -41,20 +32,20 @@ fn feed(command: &mut Command, input: &str) -> Output {
 }
 
 /// A folder with a built `app.pef` in it.
-struct App(TempDir);
+struct App(Project);
 
 impl App {
     fn build(name: &str, level: &str) -> Self {
-        let app = Self(tempfile::tempdir().unwrap());
+        let app = Self(Project::new());
         // Otherwise the compiler answers many of the calls itself.
         let options = ["build", level, "-Xcc", "-fno-builtin", "-o", "app.pef"];
-        succeed(swift9().current_dir(&app.0).args(options).arg(source(name)));
+        succeed(app.0.swift9().args(options).arg(source(name)));
         app
     }
 
     fn command(&self, options: &str) -> Command {
-        let mut command = swift9();
-        command.current_dir(&self.0).args(["run", "app.pef"]);
+        let mut command = self.0.swift9();
+        command.args(["run", "app.pef"]);
         command.args(options.split_whitespace());
         command
     }
@@ -68,8 +59,7 @@ impl App {
 
     fn report(&self, options: &str) -> serde_json::Value {
         self.run(&format!("--report report.json {options}"));
-        let json = std::fs::read(self.0.path().join("report.json")).unwrap();
-        serde_json::from_slice(&json).unwrap()
+        self.0.json("report.json")
     }
 }
 
@@ -88,7 +78,7 @@ fn all_that_the_headers_declare_is_implemented() {
 fn the_c_library_agrees_with_the_hosts() {
     const INPUT: &str = " 42 rest of line\nshort\na longer line with no end";
     let app = App::build("libc", "-O");
-    let host = app.0.path().join("host");
+    let host = app.0.path("host");
     let mut compile = Command::new("cc");
     succeed(compile.arg(source("libc")).args(["-lm", "-o"]).arg(&host));
     let expected = text(&feed(&mut Command::new(host), INPUT).stdout);
@@ -126,7 +116,7 @@ fn the_toolbox_gives_apples_results_and_the_same_report_each_time() {
 #[test]
 fn multiprocessing_gives_apples_results_on_every_seed() {
     let app = App::build("tasks", "-O");
-    let program = Program::open(app.0.path().join("app.pef")).unwrap();
+    let program = Program::open(app.0.path("app.pef")).unwrap();
     for seed in 0..60 {
         let mut stdio = swift9_emulator::Stdio {
             input: std::io::empty(),

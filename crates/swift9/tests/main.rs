@@ -1,0 +1,15 @@
+//! The tests that need the `swift9` executable: a module for each command or subject.
+
+mod build;
+mod compare;
+mod debug;
+mod fixtures;
+mod heap;
+mod library;
+mod manual;
+mod release;
+mod run;
+mod runtime;
+mod support;
+mod test;
+mod timing;
