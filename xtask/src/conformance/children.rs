@@ -36,60 +36,76 @@ fn spawn_piped(command: &mut Command) -> Result<Child> {
         .spawn()?)
 }
 
-/// A line from stream 0 (output) or 1 (error); an empty one is the stream's end.
+/// A line from stream 0 (output) or 1 (error).
 type Line = (u8, Vec<u8>);
 
 fn forward(stream: u8, from: impl Read + Send + 'static, to: Sender<Line>) {
     thread::spawn(move || {
         let lines = BufReader::new(from).split(b'\n').map_while(Result::ok);
-        let lines = lines
-            .map(|line| [&line[..], b"\n"].concat())
-            .chain([Vec::new()]);
         // The parent need not read everything.
         lines.for_each(|line| drop(to.send((stream, line))));
     });
 }
 
+/// A `unit-test-child`, which serves as one child after another for as long as they crash.
 struct Process {
-    child: Child,
+    server: Child,
     lines: Receiver<Line>,
+    /// The current child's status, once for each of its streams that has ended.
+    ends: Vec<i32>,
     /// The emulator said that a memory fault ended it, which no test expects.
     faulted: bool,
-    crash_announced: bool,
 }
 
 impl Process {
     fn spawn(command: &mut Command) -> Result<Self> {
-        let (mut child, (sender, lines)) = (spawn_piped(command)?, channel());
-        forward(0, child.stdout.take().context("no pipe")?, sender.clone());
-        forward(1, child.stderr.take().context("no pipe")?, sender);
+        let (mut server, (sender, lines)) = (spawn_piped(command)?, channel());
+        forward(0, server.stdout.take().context("no pipe")?, sender.clone());
+        forward(1, server.stderr.take().context("no pipe")?, sender);
         Ok(Self {
-            child,
+            server,
             lines,
+            ends: Vec::new(),
             faulted: false,
-            crash_announced: false,
         })
     }
 
+    /// The next line with its end, or no bytes at the end of a stream.
     fn read(&mut self) -> Result<Line> {
-        // Once the end of standard error has been held back, it is all that can be left.
-        let line = match self.lines.recv_timeout(PATIENCE) {
-            Err(_) if self.crash_announced => return Ok((1, Vec::new())),
-            line => line.context("a child process is silent")?,
-        };
-        self.faulted |= line.1.starts_with(FAULT.as_bytes());
-        // The parent looks for the line that upstream's signal handler prints.
-        if line == (1, Vec::new()) && self.child.wait()?.code() == Some(CRASHED) {
-            self.crash_announced = true;
-            return Ok((1, b"CRASHED: SIGTRAP\n".into()));
+        let (stream, line) = (self.lines.recv_timeout(PATIENCE)).context("a child is silent")?;
+        self.faulted |= line.starts_with(FAULT.as_bytes());
+        if let [REQUEST, status @ ..] = &line[..] {
+            self.ends.push(str::from_utf8(status)?.parse()?);
+            return Ok((stream, Vec::new()));
         }
-        Ok(line)
+        Ok((stream, [&line[..], b"\n"].concat()))
+    }
+
+    fn wait(&mut self) -> Result<i32> {
+        while self.ends.len() < 2 {
+            self.read()?;
+        }
+        Ok(self.ends[0])
+    }
+
+    /// Whether the next child is waiting in it.
+    fn can_go_on(&mut self) -> bool {
+        self.ends == [CRASHED; 2]
+            && self.server.stdin.is_some()
+            && matches!(self.server.try_wait(), Ok(None))
     }
 }
 
-/// Runs the program that `command` starts, with `arguments`, and the children that it asks for.
-pub fn run_parent(command: &dyn Fn() -> Command, arguments: &[String]) -> Result<Output> {
-    let mut parent = spawn_piped(command().args(arguments))?;
+impl Drop for Process {
+    fn drop(&mut self) {
+        // Waiting closes its input, and so ends it.
+        let _ = self.server.wait();
+    }
+}
+
+/// Runs the program that `parent` starts, and has `child` start the children that it asks for.
+pub fn run_parent(parent: &mut Command, child: &dyn Fn() -> Command) -> Result<Output> {
+    let mut parent = spawn_piped(parent)?;
     let mut answers = parent.stdin.take().context("no pipe")?;
     let mut errors = parent.stderr.take().context("no pipe")?;
     let errors = thread::spawn(move || {
@@ -98,7 +114,7 @@ pub fn run_parent(command: &dyn Fn() -> Command, arguments: &[String]) -> Result
         let _ = errors.read_to_end(&mut bytes);
         String::from_utf8_lossy(&bytes).into_owned()
     });
-    let (mut stdout, mut process, mut sound) = (Vec::new(), None, true);
+    let (mut stdout, mut process, mut sound) = (Vec::new(), None::<Process>, true);
     for line in BufReader::new(parent.stdout.take().context("no pipe")?).split(b'\n') {
         let line = line?;
         let [REQUEST, request @ ..] = &line[..] else {
@@ -107,20 +123,29 @@ pub fn run_parent(command: &dyn Fn() -> Command, arguments: &[String]) -> Result
         };
         let mut words = str::from_utf8(request)?.split(' ');
         match (words.next().unwrap_or(""), &mut process) {
-            ("spawn", _) => process = Some(Process::spawn(command().args(words))?),
-            ("write", Some(Process { child, .. })) => {
+            ("spawn", _) => match process.take_if(Process::can_go_on) {
+                Some(mut old) => {
+                    old.ends.clear();
+                    process = Some(old);
+                }
+                None => process = Some(Process::spawn(child().args(words))?),
+            },
+            ("write", Some(Process { server, ends, .. })) => {
                 let bytes = words.map(str::parse).collect::<Result<Vec<u8>, _>>()?;
                 // A child that has crashed reads no more; the parent learns of it by reading.
-                drop(child.stdin.as_mut().map(|input| input.write_all(&bytes)));
+                let input = server.stdin.as_mut().filter(|_| ends.is_empty());
+                drop(input.map(|input| input.write_all(&bytes)));
             }
-            ("close", Some(Process { child, .. })) => child.stdin = None,
+            ("close", Some(Process { server, ends, .. })) => {
+                drop(server.stdin.take_if(|_| ends.is_empty()));
+            }
             ("read", Some(process)) => {
                 let (stream, bytes) = process.read()?;
                 let bytes: String = bytes.iter().map(|byte| format!(" {byte}")).collect();
                 writeln!(answers, "{stream}{bytes}")?;
             }
             ("wait", Some(process)) => {
-                let status = process.child.wait()?.code().unwrap_or(-1);
+                let status = process.wait()?;
                 sound &= !process.faulted && ![-1, 124, 125].contains(&status);
                 writeln!(answers, "{status}")?;
             }

@@ -43,7 +43,16 @@ impl Runner {
         fs::create_dir_all(OUTPUT)?;
         let tools = tempfile::tempdir_in(std::path::absolute(OUTPUT)?)?;
         fs::copy(std::env::current_exe()?, tools.path().join("xtask"))?;
-        fs::copy(shell::swift9()?, tools.path().join("swift9"))?;
+        let packages = ["--package", "swift9", "--package", tools::CHILD];
+        shell::run(
+            shell::cargo()
+                .args(["build", "--quiet", "--locked"])
+                .args(packages),
+        )?;
+        for name in ["swift9", tools::CHILD] {
+            let built = std::env::current_exe()?.with_file_name(name);
+            fs::copy(built, tools.path().join(name))?;
+        }
         let imports = String::from_iter(tests.map(|test| test.imports.as_str()));
         let unneeded = ["python3", "python3-pygments", "python3-yaml"];
         let llvm = ["llvm-14-tools"];

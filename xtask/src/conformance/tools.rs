@@ -17,6 +17,9 @@ const MAX_INSTRUCTIONS: &str = "400000000000";
 /// What `classic` says when it meets a weak or unowned reference.
 const REFUSAL: &str = "the classic runtime has no weak or unowned references";
 
+/// The program that runs StdlibUnittest's children, which lies beside swift9.
+pub const CHILD: &str = "unit-test-child";
+
 /// The file in a case's folder whose presence tells of that.
 pub const REFUSED: &str = "refused";
 /// The folder there that keeps its executables from one design to the next.
@@ -121,13 +124,15 @@ fn swiftc(arguments: &[String]) -> Result<()> {
 fn execute(arguments: &[String]) -> Result<()> {
     let (program, arguments) = arguments.split_first().context("no program")?;
     let (swift9, design) = (variable("SWIFT9")?, variable("DESIGN")?);
-    let command = || {
-        let mut command = Command::new(&swift9);
-        command.args(["run", program, "--runtime", &design]);
-        command.args(["--max-instructions", MAX_INSTRUCTIONS, "--"]);
+    let mut parent = Command::new(&swift9);
+    parent.args(["run", program, "--runtime", &design]);
+    parent.args(["--max-instructions", MAX_INSTRUCTIONS, "--"]);
+    let child = || {
+        let mut command = Command::new(Path::new(&swift9).with_file_name(CHILD));
+        command.args([program, &design, MAX_INSTRUCTIONS]);
         command
     };
-    let output = children::run_parent(&command, arguments)?;
+    let output = children::run_parent(parent.args(arguments), &child)?;
     if String::from_utf8_lossy(&output.stdout).contains(REFUSAL) || output.stderr.contains(REFUSAL)
     {
         fs::write(REFUSED, "")?;
