@@ -1,7 +1,7 @@
 //! Checks the files that a release built and wrote.
 //!
 //! `transcript.txt` has commands, each after `$ `, with what the release printed for them and
-//! their status. `baseline.json` is its baseline for `hello.pef`.
+//! their status. `baseline.json` is its baseline for `hello.pef`, and it built `crash.c` with `-g`.
 
 use std::fs;
 use std::path::Path;
@@ -27,6 +27,13 @@ pub fn check(swift9: &Path, folder: &Path) -> Result<()> {
         ensure!(
             continues(then, &now),
             "`swift9 {line}` printed\n{then}\nand now prints\n{now}"
+        );
+    }
+    for program in ["crash.pef", "crash.macho"] {
+        let said = run(&format!("run {program}"))?;
+        ensure!(
+            said.contains("crash.c:6"),
+            "the lines of {program} are not read:\n{said}"
         );
     }
     check_baseline(folder, &run)

@@ -11,6 +11,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 
 const REQUEST: u8 = 1;
+/// What comes before a child's status, at the end of each of its streams.
+const ENDED: &[u8] = b"\x01ended ";
 /// The status of a program that crashed.
 pub const CRASHED: i32 = 134;
 const FAULT: &str = "swift9: bad access";
@@ -42,8 +44,14 @@ type Line = (u8, Vec<u8>);
 fn forward(stream: u8, from: impl Read + Send + 'static, to: Sender<Line>) {
     thread::spawn(move || {
         let lines = BufReader::new(from).split(b'\n').map_while(Result::ok);
-        // The parent need not read everything.
-        lines.for_each(|line| drop(to.send((stream, line))));
+        for line in lines {
+            // A child's last line may lack its end.
+            let mark = line.windows(ENDED.len()).position(|it| it == ENDED);
+            let (first, rest) = line.split_at(mark.unwrap_or(0));
+            let parts = Some(first).filter(|it| !it.is_empty()).into_iter();
+            // The parent need not read everything.
+            (parts.chain([rest])).for_each(|part| drop(to.send((stream, part.into()))));
+        }
     });
 }
 
@@ -74,7 +82,7 @@ impl Process {
     fn read(&mut self) -> Result<Line> {
         let (stream, line) = (self.lines.recv_timeout(PATIENCE)).context("a child is silent")?;
         self.faulted |= line.starts_with(FAULT.as_bytes());
-        if let [REQUEST, status @ ..] = &line[..] {
+        if let Some(status) = line.strip_prefix(ENDED) {
             self.ends.push(str::from_utf8(status)?.parse()?);
             return Ok((stream, Vec::new()));
         }

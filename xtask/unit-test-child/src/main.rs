@@ -3,7 +3,7 @@
 //!
 //! A suite may have thousands of tests that must crash, and starting a child costs far more than
 //! any of them. Children are all alike until they first read, so each is a fork made at that point.
-//! When one ends, both streams get a line of byte 1 and its status.
+//! When one ends, both streams get byte 1, `ended`, its status and a new line.
 //!
 //! This is not a part of `xtask`, which must build before the emulator can.
 
@@ -15,7 +15,7 @@ use swift9_emulator::{Emulator, Options, Program, Stdio};
 const CRASHED: i32 = 134;
 
 fn announce(status: i32) -> io::Result<()> {
-    let line = format!("\n\u{1}{status}\n");
+    let line = format!("\u{1}ended {status}\n");
     io::stdout().write_all(line.as_bytes())?;
     io::stderr().write_all(line.as_bytes())
 }
