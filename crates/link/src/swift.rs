@@ -153,24 +153,30 @@ pub fn is_mangled_name(symbol: &[u8]) -> bool {
 }
 
 /// The descriptors of the standard types and protocols that `mangling` may name
-/// by a letter. It is scanned and not parsed, so this can find too many, never too few.
+/// by a letter or two. It is scanned and not parsed, so this can find too many, never too few.
 pub fn standard_descriptors(globals: &Globals, mangling: &[u8]) -> impl Iterator<Item = AtomId> {
     let symbols = standard_letters(mangling)
-        .flat_map(|letter| [b'n', b'p'].map(|kind| [b'$', b's', b'S', letter, b'M', kind]));
+        .flat_map(|letters| [b"Mn", b"Mp"].map(|kind| [b"$sS", letters, kind].concat()));
     symbols.filter_map(|symbol| Some(globals[globals.find(&symbol)?].value?.at.atom))
 }
 
-fn standard_letters(mut rest: &[u8]) -> impl Iterator<Item = u8> {
+fn standard_letters(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         loop {
             match *rest.split_off_first()? {
                 // A symbolic reference, whose four bytes are not text.
                 0x01..=0x1F => rest = rest.get(4..)?,
-                // Digits after the `S` are a repeat count, and `Sg` is sugar for Optional.
-                b'S' => match *rest.iter().find(|byte| !byte.is_ascii_digit())? {
-                    b'g' => return Some(b'q'),
-                    letter => return Some(letter),
-                },
+                b'S' => {
+                    // Digits after the `S` are a repeat count.
+                    let letters = &rest[rest.iter().position(|byte| !byte.is_ascii_digit())?..];
+                    return match letters[0] {
+                        // Sugar for Optional.
+                        b'g' => Some(b"q".as_slice()),
+                        // The concurrency library's types have a second letter.
+                        b'c' => letters.get(..2),
+                        _ => letters.get(..1),
+                    };
+                }
                 _ => {}
             }
         }

@@ -10,16 +10,12 @@ use swift9_formats::dwarf::{Base, Contents, Dwarf, Part};
 use crate::layout::Layout;
 use crate::program::{Program, text, word_at};
 use crate::xcoff::{Object, Section};
-use crate::{Error, Job, Role, Segment};
+use crate::{Error, Job, Segment};
 
-/// The DWARF of the ordinary inputs, with readable names in place of mangled ones.
+/// The DWARF of the inputs, with readable names in place of mangled ones.
 pub fn link(job: &Job, program: &Program, layout: &Layout) -> Result<Dwarf, Error> {
     let mut all = Dwarf::default();
-    for object in program
-        .objects
-        .iter()
-        .filter(|object| object.role == Role::Ordinary)
-    {
+    for object in &program.objects {
         let mut own = Dwarf::default();
         for section in &object.sections {
             if let Some(part) = section.dwarf {

@@ -148,7 +148,9 @@ fn a_descriptor_in_a_shared_library_counts_as_live() {
 
 #[test]
 fn a_mangled_name_keeps_the_standard_types_that_it_mentions() {
-    let standard = ["$sSiMn", "$sSqMn", "$sSHMp", "$sSSMn", "$sSaMn"];
+    let standard = [
+        "$sSiMn", "$sSqMn", "$sSHMp", "$sSSMn", "$sSaMn", "$sScPMn", "$sScAMp",
+    ];
     let libraries = [object(standard.map(|name| constant(name).word(0)))];
     let cases: &[(&str, &[u8], &[&str])] = &[
         ("symbolic Si", b"Si\0", &["$sSiMn"]),
@@ -157,6 +159,12 @@ fn a_mangled_name_keeps_the_standard_types_that_it_mentions() {
             "symbolic SaySSSgG",
             b"SaySSSgG\0",
             &["$sSqMn", "$sSSMn", "$sSaMn"],
+        ),
+        ("symbolic ScPSg", b"ScPSg\0", &["$sSqMn", "$sScPMn"]),
+        (
+            "symbolic S2cP_ScA_pt",
+            b"S2cP_ScA_pt\0",
+            &["$sScPMn", "$sScAMp"],
         ),
         ("symbolic SH_p", b"SH_p\0", &["$sSHMp"]),
         ("default assoc type Si", b"\xFFSi\0", &["$sSiMn"]),
