@@ -154,3 +154,88 @@ fn a_failed_build_shows_diagnostics_and_keeps_the_old_output() {
         ("old".into(), String::new())
     );
 }
+
+#[test]
+fn a_module_brings_the_modules_and_libraries_that_it_imports() {
+    let folder = Folder::with(&[
+        ("step.c", "int step(void) { return 2; }"),
+        (
+            "count.swift",
+            "import Synchronization\n@_silgen_name(\"step\") func step() -> Int\n\
+             let total = Atomic(40)\n\
+             public func next() -> Int { total.add(step(), ordering: .relaxed).newValue }",
+        ),
+        (
+            "text.swift",
+            "@_implementationOnly import Count\n\
+             public func answer() -> Int { next() }\n\
+             public func fail() -> Never { fatalError() }\n\
+             extension Collection {\n\
+                 public func trimmingPrefix(while test: (Element) throws -> Bool) rethrows -> SubSequence {\n\
+                     print(\"its own\"); return try drop(while: test) } }",
+        ),
+        (
+            "main.swift",
+            "import Text\nprint(answer(), [0, 1].trimmingPrefix(while: { $0 == 0 }))\n\
+             if CommandLine.argc > 1 { fail() }",
+        ),
+    ]);
+    folder.stdout("build --module Count count.swift step.c -o made");
+    folder.stdout("build --module Text text.swift -g -Onone -I made -o made");
+    fs::rename(folder.0.path().join("made"), folder.0.path().join("moved")).unwrap();
+    assert_eq!(
+        folder.stdout("run main.swift -I moved"),
+        "its own\n42 [1]\n"
+    );
+    let crash = folder.swift9("run main.swift -I moved -- fail").stderr;
+    let crash = String::from_utf8_lossy(&crash);
+    let frame = crash.lines().find(|line| line.contains("fail()"));
+    assert!(
+        frame.is_some_and(|line| line.contains("text.swift:3")),
+        "{crash}"
+    );
+}
+
+#[test]
+fn a_module_that_cannot_be_made_leaves_nothing() {
+    let folder = Folder::with(&[("a.swift", ""), ("bad.swift", "func"), ("a.c", "")]);
+    for (line, message) in [
+        ("--module ../A a.swift", "not a valid identifier"),
+        ("--module A bad.swift", "bad.swift:1"),
+        ("--module A a.c", "needs a name and a Swift file"),
+        ("--module A a.swift --shared", "cannot be used with"),
+    ] {
+        let output = folder.swift9(&format!("build {line} -o out"));
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            !output.status.success() && said.contains(message),
+            "{line}: {said}"
+        );
+        assert!(!folder.0.path().join("out").exists());
+    }
+}
+
+#[test]
+fn pruning_says_what_it_frees_and_a_dry_run_frees_nothing() {
+    let folder = Folder::with(&[]);
+    let stale = folder.0.path().join("stdlib-code-0123456789ab");
+    fs::create_dir(&stale).unwrap();
+    fs::write(stale.join("Swift.o"), vec![0; 3 << 19]).unwrap();
+    for (options, total, remains) in [
+        (&["--dry-run"][..], "would free 1.5 MB\n", true),
+        (&[], "freed 1.5 MB\n", false),
+    ] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_swift9"));
+        command.env("SWIFT9_CACHE", folder.0.path());
+        let output = command
+            .args(["toolchain", "prune"])
+            .args(options)
+            .output()
+            .unwrap();
+        assert!(
+            String::from_utf8_lossy(&output.stdout).ends_with(total),
+            "{output:?}"
+        );
+        assert_eq!(stale.exists(), remains);
+    }
+}

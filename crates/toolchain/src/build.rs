@@ -6,11 +6,16 @@ use swift9_link::{ImportLibrary, Job};
 use swift9_roms::Design;
 
 use crate::compile::{Compiler, Role};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::guest::{Guest, SystemLibrary};
-use crate::request::{Build, Format, Inputs, Module, Product};
+use crate::libraries::CONCURRENCY;
+use crate::module::Imports;
+use crate::request::{Build, Format, Inputs, Product};
 use crate::xcoff::ObjectFile;
 use crate::{Toolchain, darwin, files};
+
+/// The objects of `guest/` that Swift may need.
+const SWIFT_SUPPORT: [&str; 3] = ["swift_image", "transfers", "locks"];
 
 /// What a build made.
 #[derive(Clone, Debug)]
@@ -28,25 +33,28 @@ impl Built {
     }
 }
 
+/// What a build's compilers made.
+pub(crate) struct Compiled {
+    pub objects: Vec<ObjectFile>,
+    /// The `.swiftmodule` files that the front end read.
+    pub imported: Vec<PathBuf>,
+}
+
 impl Toolchain {
     /// Compiles and links.
     pub fn build(&self, build: &Build) -> Result<Built> {
         let inputs = Inputs::sort(&build.inputs)?;
-        let (objects, diagnostics) = self.compile(build, &inputs)?;
-        let image = self.link(build, &objects, &inputs, &Guest::prepare(self)?)?;
+        let (compiled, diagnostics) = self.compile(build, &inputs)?;
+        let image = self.link(build, compiled, &inputs, &Guest::prepare(self)?)?;
         Ok(Built { image, diagnostics })
     }
 
     /// The objects of a build, and the compilers' warnings.
-    pub(crate) fn compile(
-        &self,
-        build: &Build,
-        inputs: &Inputs,
-    ) -> Result<(Vec<ObjectFile>, String)> {
+    pub(crate) fn compile(&self, build: &Build, inputs: &Inputs) -> Result<(Compiled, String)> {
         let scratch = files::scratch()?;
         let mut compiler = Compiler::new(self, build)?;
         let mut objects = Vec::new();
-        let mut has_main = false;
+        let (mut has_main, mut imported) = (false, Vec::new());
         for (path, origin) in compile_c(&mut compiler, inputs, scratch.path())? {
             let object = ObjectFile {
                 name: origin.display().to_string(),
@@ -58,7 +66,7 @@ impl Toolchain {
         if !inputs.swift.is_empty() {
             let is_main = build.product == Product::Application && !has_main;
             let path = scratch.path().join("swift.o");
-            compiler.swift(
+            imported = compiler.swift(
                 &inputs.swift,
                 if is_main { Role::Main } else { Role::Library },
                 &path,
@@ -72,77 +80,64 @@ impl Toolchain {
                 bytes: files::read(&path)?,
             });
         }
-        Ok((objects, compiler.diagnostics))
-    }
-
-    /// Compiles a library for other builds to [`Build::import`], into `folder`.
-    pub fn build_module(&self, build: &Build, folder: &Path) -> Result<Module> {
-        let inputs = Inputs::sort(&build.inputs)?;
-        let (Some(name), false) = (&build.module_name, inputs.swift.is_empty()) else {
-            return Err(Error::Setup(
-                "a library module needs a name and a Swift file".into(),
-            ));
-        };
-        let scratch = files::scratch()?;
-        let mut compiler = Compiler::new(self, build)?;
-        let compiled = compile_c(&mut compiler, &inputs, scratch.path())?;
-        let (interface, code) = (
-            scratch.path().join("swiftmodule"),
-            scratch.path().join("swift.o"),
-        );
-        compiler.swift(&inputs.swift, Role::Importable(&interface), &code)?;
-
-        files::create_dir(folder)?;
-        let keep = |from: &Path, extension: &str| {
-            let path = folder.join(format!("{name}.{extension}"));
-            files::write_atomically(&path, &files::read(from)?).map(|()| path)
-        };
-        let mut objects = vec![keep(&code, "o")?];
-        for (index, (path, origin)) in compiled.into_iter().enumerate() {
-            // An object that was given stays where it is, so that two modules can share it.
-            objects.push(if path == origin {
-                path
-            } else {
-                keep(&path, &format!("{index}.o"))?
-            });
-        }
-        objects.extend(inputs.libraries.iter().cloned());
-        keep(&interface, "swiftmodule")?;
-        Ok(Module {
-            folder: folder.to_owned(),
-            objects,
-            diagnostics: compiler.diagnostics,
-        })
+        Ok((Compiled { objects, imported }, compiler.diagnostics))
     }
 
     pub(crate) fn link(
         &self,
-        &Build {
-            product, format, ..
-        }: &Build,
-        objects: &[ObjectFile],
+        build: &Build,
+        compiled: Compiled,
         inputs: &Inputs,
         guest: &Guest,
     ) -> Result<Vec<u8>> {
+        let Build {
+            product, format, ..
+        } = *build;
+        let application = product == Product::Application;
+        let imports = Imports::loaded(&compiled.imported, &build.module_folders())?;
+        let imported = match &imports.link[..] {
+            [] => Inputs::default(),
+            paths => Inputs::sort(paths)?,
+        };
+        let (mut objects, mut support) = (compiled.objects, Vec::new());
+        // A module's object may have been given too. It is then exported, if anything is.
+        let is_among = |name: &str, paths: &[PathBuf]| {
+            paths
+                .iter()
+                .any(|path| files::are_same(name.as_ref(), path))
+        };
+        if application {
+            objects.retain(|object| !is_among(&object.name, &imported.objects));
+        }
+        for path in &imported.objects {
+            support.push(ObjectFile::read(path)?);
+        }
         let mut swift = !inputs.swift.is_empty();
-        for object in objects {
+        for object in &objects {
             swift |= object.uses_swift()?;
         }
-        let application = product == Product::Application;
-        let mut support = vec![guest.object("math")];
-        support.extend(application.then(|| guest.object("start")));
-        support.extend((format == Format::MachO).then(|| guest.object("darwin")));
+        let mut paths = vec![guest.object("math")];
+        paths.extend(application.then(|| guest.object("start")));
+        paths.extend((format == Format::MachO).then(|| guest.object("darwin")));
         if swift {
-            support.push(guest.object("swift_image"));
-            support.extend(self.stdlib.objects()?);
+            for (library, code) in
+                self.libraries_for(objects.iter().chain(&support), &imports.names)?
+            {
+                support.extend(code);
+                if *library == CONCURRENCY {
+                    // The image's weak reference keeps only an ordinary definition alive.
+                    objects.push(ObjectFile::from_cache(&guest.object("concurrency"))?);
+                }
+            }
+            paths.extend(SWIFT_SUPPORT.map(|name| guest.object(name)));
+            paths.extend(self.stdlib.objects()?);
         }
-        let support = support
-            .iter()
-            .map(|path| support_object(path))
-            .collect::<Result<Vec<_>>>()?;
+        for path in paths {
+            support.push(ObjectFile::from_cache(&path)?);
+        }
 
         let mut libraries = Vec::new();
-        for path in &inputs.libraries {
+        for path in inputs.libraries.iter().chain(&imported.libraries) {
             let name = path.file_stem().unwrap_or_default().to_string_lossy();
             let library =
                 ImportLibrary::from_pef(&path.display().to_string(), &files::read(path)?)?;
@@ -188,7 +183,7 @@ impl Toolchain {
 }
 
 /// Every object but Swift's, each with the input that it came from.
-fn compile_c<'a>(
+pub(crate) fn compile_c<'a>(
     compiler: &mut Compiler,
     inputs: &'a Inputs,
     folder: &Path,
@@ -206,17 +201,4 @@ fn compile_c<'a>(
             .map(|path| (path.clone(), path.as_path())),
     );
     Ok(objects)
-}
-
-/// An object from the cache, which errors call by its file name alone.
-fn support_object(path: &Path) -> Result<ObjectFile> {
-    let name = path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned();
-    Ok(ObjectFile {
-        name,
-        bytes: files::read(path)?,
-    })
 }

@@ -9,8 +9,11 @@ use tempfile::TempDir;
 
 use crate::error::{At, Error, Result};
 use crate::files;
+use crate::host::Host;
 
 const LOCKS: &str = "locks";
+/// The folder of entries that are being made.
+pub(crate) const PARTIAL: &str = "partial";
 
 /// Where the toolchain is kept.
 #[derive(Clone, Debug)]
@@ -78,9 +81,14 @@ impl Cache {
         }
     }
 
+    /// Where the front end keeps compiled Clang modules.
+    pub(crate) fn clang_modules(&self, host: &Host) -> Entry {
+        self.entry("modules", [host.swift.as_os_str().as_encoded_bytes()])
+    }
+
     /// The folder for something that depends on `inputs` and nothing else.
     pub fn entry<I: AsRef<[u8]>>(&self, name: &str, inputs: impl IntoIterator<Item = I>) -> Entry {
-        let name = format!("{name}-{}", &fingerprint(inputs)[..12]);
+        let name = format!("{name}-{}", &fingerprint(inputs)[..Entry::KEY_LENGTH]);
         let root = match &self.overflow {
             Some((overflow, _)) if !self.root.join(&name).is_dir() => overflow.clone(),
             _ => self.root.clone(),
@@ -107,6 +115,9 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// The digits at the end of its name.
+    pub(crate) const KEY_LENGTH: usize = 12;
+
     /// The folder's name, which stands for its inputs in the key of another entry.
     pub fn name(&self) -> &str {
         &self.name
@@ -134,7 +145,7 @@ impl Entry {
         }
         // A killed run's children may still be writing, so each attempt has its own
         // folder, and failing to remove an old one does not matter.
-        let attempts = self.root.join("partial").join(&self.name);
+        let attempts = self.root.join(PARTIAL).join(&self.name);
         let _ = fs::remove_dir_all(&attempts);
         files::create_dir(&attempts)?;
         let attempt = files::scratch_in(&attempts)?;
@@ -168,6 +179,11 @@ impl Lock {
             Err(TryLockError::Error(cause)) => return Err(Error::file(&path, cause)),
         }
         Ok(Self { _file: file })
+    }
+
+    /// Whether somebody has the lock now.
+    pub(crate) fn is_held(root: &Path, name: &str) -> bool {
+        File::open(root.join(LOCKS).join(name)).is_ok_and(|file| file.try_lock().is_err())
     }
 }
 

@@ -1,22 +1,35 @@
 //! Compiles a build's sources to XCOFF objects.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::error::{Error, Result};
-use crate::guest::{Guest, SEARCH_MODULE};
+use crate::guest::Guest;
 use crate::ir::small_structs;
+use crate::module::{self, Imports};
 use crate::request::Build;
-use crate::{Toolchain, files, line_ends, process, unsupported, xcoff};
+use crate::{Toolchain, files, libraries, line_ends, process, unsupported, xcoff};
 
 /// The front end says this of every program: it looks for Linux's C library.
 const SPURIOUS_WARNING: &str = "libc not found for 'powerpc-unknown-linux-gnu'";
 
+/// What keeps a library from importing those that every program does.
+const NO_IMPLICIT_IMPORTS: [&str; 2] = [
+    "-disable-implicit-concurrency-module-import",
+    "-disable-implicit-string-processing-module-import",
+];
+
 impl Toolchain {
     /// Swift's front end, with the guest's standard library.
     pub(crate) fn swift(&self) -> Command {
-        let mut swift = self.cross.swift();
+        self.swift_without(&[])
+    }
+
+    /// The same, less some of its flags.
+    pub(crate) fn swift_without(&self, flags: &[&str]) -> Command {
+        let mut swift = self.cross.swift_without(flags);
         for folder in self.stdlib.module_paths() {
             swift.arg("-I").arg(folder);
         }
@@ -65,12 +78,22 @@ impl<'a> Compiler<'a> {
     }
 
     /// Compiles Swift files as one module, leaving intermediate files beside the object.
-    pub(crate) fn swift(&mut self, sources: &[PathBuf], role: Role, object: &Path) -> Result<()> {
+    /// Returns the `.swiftmodule` files that it read.
+    pub(crate) fn swift(
+        &mut self,
+        sources: &[PathBuf],
+        role: Role,
+        object: &Path,
+    ) -> Result<Vec<PathBuf>> {
         let (toolchain, build) = (self.toolchain, self.build);
-        let mut swift = toolchain.swift();
+        let mut swift = toolchain.swift_without(&NO_IMPLICIT_IMPORTS);
         swift.args(swift_options(build, sources, role)?);
         swift.args(line_ends::overlay(sources, files::folder_of(object))?);
-        swift.args(["-import-module", SEARCH_MODULE]);
+        for folder in toolchain.library_interfaces(&may_import(build, sources)?)? {
+            swift.arg("-I").arg(folder);
+        }
+        let trace = object.with_extension("trace");
+        swift.arg("-emit-loaded-module-trace-path").arg(&trace);
         swift
             .arg("-I")
             .arg(self.guest.headers())
@@ -80,22 +103,9 @@ impl<'a> Compiler<'a> {
         } else if toolchain.line_tables {
             swift.args(["-gline-tables-only", "-dwarf-version=3"]);
         }
-        let ir = self.front_end(&mut swift, &object.with_extension("ll"));
-        if let Err(Error::Tool { .. }) = ir {
-            for source in sources {
-                if let Some(feature) =
-                    unsupported::in_source(&String::from_utf8_lossy(&files::read(source)?))
-                {
-                    return Err(Error::Unsupported {
-                        feature,
-                        diagnostics: self.diagnostics.clone(),
-                    });
-                }
-            }
-        }
-        toolchain
-            .cross
-            .assemble_swift(&ir?, build.optimization, object)
+        let ir = self.front_end(&mut swift, &object.with_extension("ll"))?;
+        (toolchain.cross).assemble_swift(&ir, build.optimization, object)?;
+        module::read_trace(&trace)
     }
 
     /// Runs a compiler that writes IR to `path`, and returns the IR.
@@ -133,6 +143,18 @@ impl<'a> Compiler<'a> {
             None => Error::Compile { diagnostics },
         })
     }
+}
+
+/// The names of all the modules that the front end may look for, and some other words.
+fn may_import(build: &Build, sources: &[PathBuf]) -> Result<BTreeSet<String>> {
+    let arguments = build.swift_arguments.join(" ".as_ref());
+    let mut names = libraries::importable(&arguments.to_string_lossy());
+    for source in sources {
+        names.extend(libraries::importable(&String::from_utf8_lossy(
+            &files::read(source)?,
+        )));
+    }
+    Ok(Imports::named(names, &build.module_folders())?.names)
 }
 
 /// What a Swift module is to the rest of the program.

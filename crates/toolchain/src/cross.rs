@@ -9,7 +9,7 @@ use std::process::Command;
 
 use crate::error::Result;
 use crate::host::Host;
-use crate::ir::retarget;
+use crate::ir::{retarget, transfers};
 use crate::{files, process, xcoff};
 
 /// ARM's soft-float convention passes a struct of floats in words, as AIX does. The value
@@ -67,13 +67,20 @@ impl Cross {
             .arg("-resource-dir")
             .arg(self.host.resources());
         command.arg("-module-cache-path").arg(&self.module_cache);
+        // The macros that come with the compiler, which it loads only when one is used.
+        (command.arg("-plugin-path")).arg(self.host.resources().join("host/plugins"));
         command
     }
 
     /// Swift's front end, writing IR for the guest.
     pub(crate) fn swift(&self) -> Command {
+        self.swift_without(&[])
+    }
+
+    /// The same, less some of its flags.
+    pub(crate) fn swift_without(&self, flags: &[&str]) -> Command {
         let mut command = self.frontend();
-        command.args(SWIFT_FLAGS.split_whitespace());
+        command.args((SWIFT_FLAGS.split_whitespace()).filter(|flag| !flags.contains(flag)));
         command.arg("-I").arg(self.host.resources().join("shims"));
         command
     }
@@ -113,10 +120,8 @@ impl Cross {
                 .arg("-o")
                 .arg(&after),
         )?;
-        files::write(
-            &after,
-            retarget::mark_relative_pointers(&files::read_text(&after)?),
-        )?;
+        let lowered = transfers::lower(files::read_text(&after)?)?;
+        files::write(&after, retarget::mark_relative_pointers(&lowered))?;
         let mut generate = self.clang(optimization);
         generate.args(["-disable-llvm-passes", "-emit-obj"]);
         process::run("LLVM", generate.arg(&after).arg("-o").arg(object))?;

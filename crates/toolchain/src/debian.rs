@@ -50,6 +50,10 @@ impl Debian {
         )
     }
 
+    pub(crate) fn entries(&self) -> [Entry; 2] {
+        [self.compiler.clone(), self.source.clone()]
+    }
+
     pub(crate) fn exists(&self) -> bool {
         self.compiler.exists() && self.source.exists()
     }

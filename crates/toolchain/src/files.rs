@@ -2,7 +2,7 @@
 
 use std::fs::{self, Permissions};
 use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use crate::error::{At, Result};
@@ -38,6 +38,12 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
         .map(drop)
         .map_err(|error| error.error)
         .at(path)
+}
+
+/// Whether two paths lead to one file.
+pub(crate) fn are_same(one: &Path, other: &Path) -> bool {
+    let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
+    identity(one).is_some_and(|one| identity(other) == Some(one))
 }
 
 pub(crate) fn create_dir(path: &Path) -> Result<()> {

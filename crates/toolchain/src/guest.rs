@@ -5,6 +5,7 @@ use std::process::Command;
 
 use swift9_link::ImportLibrary;
 
+use crate::cache::Entry;
 use crate::cross::{CLANG_FLAGS, Optimization};
 use crate::error::Result;
 use crate::{Toolchain, files, process};
@@ -32,22 +33,21 @@ const FILES: &[(&str, &str)] = embed![
     "include/stdlib.h",
     "include/string.h",
     "include/time.h",
+    "concurrency.c",
     "darwin.c",
-    "CollectionSearch.swift",
+    "locks.c",
     "MacOS.swift",
     "math.c",
     "prelude.h",
     "start.c",
     "swift_image.c",
+    "transfers.c",
 ];
 
 /// `char` and `wchar_t` as Swift has them, no calls invented to what StdCLib lacks,
 /// and the pragma that `prelude.h` uses.
 const C_FLAGS: &str = "-Dmacintosh=1 -fgnuc-version=4.2.1 -fpascal-strings -fwchar-type=int \
     -fno-builtin-stpcpy -fno-builtin-bcmp -fxl-pragma-pack -Wno-pragma-pack";
-
-/// The Swift module that every program imports without saying so.
-pub(crate) const SEARCH_MODULE: &str = "CollectionSearch";
 
 /// A shared library of Mac OS.
 #[derive(Clone, Copy, Debug)]
@@ -118,13 +118,16 @@ pub(crate) struct Guest {
 }
 
 impl Guest {
-    pub(crate) fn prepare(toolchain: &Toolchain) -> Result<Self> {
+    pub(crate) fn entry(toolchain: &Toolchain) -> Entry {
         let contents = FILES.iter().flat_map(|&(path, text)| [path, text]);
-        let entry = toolchain.cache.entry(
+        toolchain.cache.entry(
             "guest",
             contents.chain([CLANG_FLAGS, C_FLAGS, toolchain.stdlib.module_key()]),
-        );
-        let folder = entry.ensure(|folder| {
+        )
+    }
+
+    pub(crate) fn prepare(toolchain: &Toolchain) -> Result<Self> {
+        let folder = Self::entry(toolchain).ensure(|folder| {
             for (path, text) in FILES {
                 files::write(&folder.join(path), text)?;
             }
@@ -139,20 +142,16 @@ impl Guest {
                     .arg(source.with_extension("o"));
                 process::run("clang", clang.arg(source))?;
             }
-            for module in [SEARCH_MODULE, "MacOS"] {
-                let mut swift = toolchain.swift();
-                swift.args(["-O", "-parse-as-library", "-module-name", module]);
-                swift
-                    .args(["-Xcc", "-Dmacintosh=1", "-I"])
-                    .arg(guest.headers());
-                (swift.arg("-emit-module-path"))
-                    .arg(guest.headers().join(module).with_extension("swiftmodule"));
-                swift.arg(folder.join(module).with_extension("swift"));
-                // Or it would record the path of this folder, which is about to be renamed.
-                swift.args(["-no-serialize-debugging-options", "-o", "-"]);
-                process::run("swift-frontend", &mut swift)?;
-            }
-            Ok(())
+            let mut swift = toolchain.swift();
+            swift.args(["-O", "-parse-as-library", "-module-name", "MacOS"]);
+            swift
+                .args(["-Xcc", "-Dmacintosh=1", "-I"])
+                .arg(guest.headers());
+            (swift.arg("-emit-module-path")).arg(guest.headers().join("MacOS.swiftmodule"));
+            swift.arg(folder.join("MacOS.swift"));
+            // Or it would record the path of this folder, which is about to be renamed.
+            swift.args(["-no-serialize-debugging-options", "-o", "-"]);
+            process::run("swift-frontend", &mut swift).map(drop)
         })?;
         Ok(Self { folder })
     }

@@ -41,25 +41,31 @@ pub struct Toolchain {
     pub(crate) cross: Cross,
     pub(crate) stdlib: Stdlib,
     pub(crate) line_tables: bool,
+    pub(crate) progress: Progress,
 }
 
 impl Toolchain {
-    fn new(cache: &Cache, host: Host) -> Self {
-        let module_cache = (cache.writable())
-            .entry("modules", [host.swift.as_os_str().as_bytes()])
-            .path();
+    pub(crate) fn new(cache: &Cache, host: Host) -> Self {
+        let module_cache = cache.writable().clang_modules(&host).path();
         let cross = Cross { host, module_cache };
         Self {
             cache: cache.clone(),
             stdlib: Stdlib::new(cache, &cross),
             cross,
             line_tables: false,
+            progress: Progress::Silent,
         }
     }
 
     /// Has builds without `debug_info` still record their lines, for backtraces.
     pub fn with_line_tables(mut self) -> Self {
         self.line_tables = true;
+        self
+    }
+
+    /// Whether to say so when a build must first compile one of Swift's libraries.
+    pub fn with_progress(mut self, progress: Progress) -> Self {
+        self.progress = progress;
         self
     }
 
@@ -81,7 +87,7 @@ impl Toolchain {
     /// Does whatever steps of the installation have not been done.
     pub fn install(cache: &Cache, origin: &Origin, progress: Progress) -> Result<Self> {
         if let (Origin::Current, Ok(toolchain)) = (origin, Self::open(cache)) {
-            return Ok(toolchain);
+            return toolchain.with_progress(progress).prepared();
         }
         // The dynamic loader's search path has no way to quote these.
         if cache
@@ -115,9 +121,15 @@ impl Toolchain {
         host.check_version()?;
         let toolchain = Self::new(cache, host);
         toolchain.stdlib.install(&toolchain.cross, progress)?;
-        Guest::prepare(&toolchain)?;
         record_host(cache, &toolchain.cross.host)?;
-        Ok(toolchain)
+        toolchain.with_progress(progress).prepared()
+    }
+
+    /// Makes what every build needs, so that the first is as quick as any.
+    fn prepared(self) -> Result<Self> {
+        Guest::prepare(&self)?;
+        self.library_interfaces(&Default::default())?;
+        Ok(self)
     }
 
     /// Expands one of the source tree's gyb templates for the guest.
@@ -141,7 +153,7 @@ impl Toolchain {
     }
 }
 
-fn recorded_host(cache: &Cache) -> Result<Option<Host>> {
+pub(crate) fn recorded_host(cache: &Cache) -> Result<Option<Host>> {
     let path = cache.root().join(EXTERNAL);
     if !path.exists() {
         return Ok(None);

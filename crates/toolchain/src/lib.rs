@@ -25,13 +25,18 @@ mod host;
 mod install;
 pub mod interrupt;
 mod ir;
+mod libraries;
 mod line_ends;
+mod module;
 mod process;
 mod progress;
+mod prune;
+mod recipe;
 mod reference;
 mod request;
 mod reuse;
 mod stdlib;
+mod traceback;
 mod unsupported;
 mod xcoff;
 
@@ -44,6 +49,7 @@ pub use files::write_atomically;
 pub use guest::SystemLibrary;
 pub use install::{Origin, Toolchain};
 pub use progress::Progress;
+pub use prune::Unused;
 pub use request::{Build, Format, Module, Product};
 pub use xcoff::ObjectFile;
 

@@ -10,6 +10,18 @@ use crate::{Toolchain, files, line_ends, process};
 
 const TARGET: &str = "x86_64-pc-linux-gnu";
 
+/// Swift's libraries that a program may use, as in `libswiftCore.so`.
+const LIBRARIES: [&str; 8] = [
+    "Core",
+    "SwiftOnoneSupport",
+    "_Concurrency",
+    "_StringProcessing",
+    "RegexBuilder",
+    "Synchronization",
+    "Observation",
+    "Glibc",
+];
+
 impl Toolchain {
     /// Compiles a build's Swift and C files with the host's Swift, to the
     /// executable `output`, and returns a command that runs it.
@@ -71,12 +83,8 @@ impl Toolchain {
         let host = &self.cross.host;
         let Some(system) = host.system_libraries() else {
             let mut driver = host.tool("swiftc");
-            driver.args(objects).args([
-                "-lswiftCore",
-                "-lswiftSwiftOnoneSupport",
-                "-lswift_Concurrency",
-            ]);
-            driver.args(["-lswift_StringProcessing", "-lswiftGlibc", "-lm"]);
+            driver.args(objects);
+            (driver.args(LIBRARIES.map(|name| format!("-lswift{name}")))).arg("-lm");
             return driver;
         };
         let swift = host.resources().join("linux");
@@ -94,13 +102,7 @@ impl Toolchain {
         lld.arg(system.join("Scrt1.o"))
             .arg(swift.join("x86_64/swiftrt.o"))
             .args(objects);
-        for name in [
-            "Core",
-            "SwiftOnoneSupport",
-            "_Concurrency",
-            "_StringProcessing",
-            "Glibc",
-        ] {
+        for name in LIBRARIES {
             lld.arg(swift.join(format!("libswift{name}.so")));
         }
         lld.args(

@@ -95,6 +95,19 @@ impl Build {
         self.inputs.extend_from_slice(&module.objects);
     }
 
+    /// Where the user has told the front end to look for modules.
+    pub(crate) fn module_folders(&self) -> Vec<PathBuf> {
+        let mut folders = self.search_paths.clone();
+        let mut arguments = self.swift_arguments.iter();
+        while let Some(argument) = arguments.next() {
+            match argument.to_str().and_then(|text| text.strip_prefix("-I")) {
+                Some("") => folders.extend(arguments.next().map(Into::into)),
+                joined => folders.extend(joined.map(Into::into)),
+            }
+        }
+        folders
+    }
+
     pub(crate) fn module_name(&self) -> &str {
         self.module_name.as_deref().unwrap_or("main")
     }

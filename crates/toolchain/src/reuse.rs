@@ -3,40 +3,53 @@
 //! Linking is quick and is done each time, so a new runtime or linker recompiles nothing.
 
 use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::build::Compiled;
 use crate::cache::Entry;
 use crate::error::{At, Result};
 use crate::guest::Guest;
 use crate::request::{Build, Format, Inputs};
 use crate::xcoff::ObjectFile;
-use crate::{Built, Toolchain, files};
+use crate::{Built, Toolchain, files, libraries};
+
+/// The cache's folder for all this.
+pub(crate) const BUILDS: &str = "builds";
+/// The file of an entry that lists the modules which its Swift imported.
+const IMPORTED: &str = "imported";
 
 /// The code that decides what an object holds.
-const GUEST_RECIPE: [&str; 7] = [
+const GUEST_RECIPE: [&str; 8] = [
     include_str!("compile.rs"),
     include_str!("cross.rs"),
-    include_str!("ir/mod.rs"),
     include_str!("ir/retarget.rs"),
     include_str!("ir/small_structs.rs"),
     include_str!("ir/symbols.rs"),
-    include_str!("xcoff.rs"),
+    include_str!("ir/text.rs"),
+    include_str!("ir/transfers.rs"),
+    include_str!("traceback.rs"),
 ];
 const HOST_RECIPE: [&str; 2] = [include_str!("compile.rs"), include_str!("reference.rs")];
 
 impl Toolchain {
     /// As [`Self::build`], but compiles only if a source, a header that one includes by a
-    /// quoted name, or an option is new. There are no warnings.
+    /// quoted name, a module in its search paths or an option is new. There are no warnings.
     pub fn build_cached(&self, build: &Build) -> Result<Built> {
         let inputs = Inputs::sort(&build.inputs)?;
         let guest = Guest::prepare(self)?;
         let modules = self.stdlib.module_paths().into_iter();
-        let context = modules.chain([guest.headers()]);
+        let libraries =
+            libraries::ALL.map(|library| self.library_entries(library)[0].name().into());
+        let context = modules.chain([guest.headers()]).chain(libraries);
         let folder = self
             .entry_for("objects", &GUEST_RECIPE, build, context)?
             .ensure(|folder| {
-                let (objects, _) = self.compile(build, &inputs)?;
+                let (Compiled { objects, imported }, _) = self.compile(build, &inputs)?;
+                let imported = imported.iter().map(|path| path.as_os_str().as_bytes());
+                files::write(&folder.join(IMPORTED), Vec::from_iter(imported).join(&0))?;
                 objects.iter().enumerate().try_for_each(|(index, object)| {
                     let path = folder.join(format!("{index:04}.o"));
                     files::write(&path.with_extension("name"), &object.name)?;
@@ -50,8 +63,15 @@ impl Toolchain {
                 bytes: files::read(&path)?,
             });
         }
+        let imported = files::read(&folder.join(IMPORTED))?;
+        let imported = imported
+            .split(|&byte| byte == 0)
+            .filter(|path| !path.is_empty());
+        let imported = imported
+            .map(|path| OsStr::from_bytes(path).into())
+            .collect();
         Ok(Built {
-            image: self.link(build, &objects, &inputs, &guest)?,
+            image: self.link(build, Compiled { objects, imported }, &inputs, &guest)?,
             diagnostics: String::new(),
         })
     }
@@ -98,7 +118,22 @@ impl Toolchain {
                 key.push(contents);
             }
         }
-        Ok(self.cache.folder("builds").entry(kind, key))
+        for folder in build
+            .module_folders()
+            .iter()
+            .filter(|folder| folder.is_dir())
+        {
+            for path in files::with_extension(folder, "swiftmodule")? {
+                key.push(
+                    path.canonicalize()
+                        .at(&path)?
+                        .into_os_string()
+                        .into_encoded_bytes(),
+                );
+                key.extend(path.is_file().then(|| files::read(&path)).transpose()?);
+            }
+        }
+        Ok(self.cache.folder(BUILDS).entry(kind, key))
     }
 }
 

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use crate::cache::{Cache, Entry};
 use crate::cross::{CLANG_FLAGS, Cross, Optimization, SWIFT_FLAGS};
 use crate::error::{Error, Result};
-use crate::ir::retarget;
 use crate::progress::Progress;
-use crate::{SWIFT_VERSION, files, process};
+use crate::{SWIFT_VERSION, files, process, recipe};
 
 /// No library evolution: the library is linked statically, so resilience would only cost time.
 const LIBRARY_FLAGS: &str = "-parse-stdlib -parse-as-library -swift-version 5 -O -suppress-warnings \
@@ -76,7 +75,7 @@ impl Stdlib {
         );
         let code = cache.entry(
             "stdlib-code",
-            [module.name(), CLANG_FLAGS, retarget::REVISION],
+            [module.name(), CLANG_FLAGS, &recipe::stdlib_code()],
         );
         let headers = UNICODE_HEADERS.map(|(_, text)| text);
         let extras = cache.entry(
@@ -99,6 +98,15 @@ impl Stdlib {
     /// Stands for the library in the key of a module that imports it.
     pub(crate) fn module_key(&self) -> &str {
         self.module.name()
+    }
+
+    /// Stands for the way in which IR becomes code.
+    pub(crate) fn code_key(&self) -> &str {
+        self.code.name()
+    }
+
+    pub(crate) fn entries(&self) -> [Entry; 3] {
+        [&self.module, &self.code, &self.extras].map(Entry::clone)
     }
 
     /// Where `import` finds the library's modules.
@@ -209,7 +217,7 @@ fn compile_core(cross: &Cross, folder: &Path) -> Result<()> {
     .map(drop)
 }
 
-fn assemble(cross: &Cross, ir: &Path, object: &Path) -> Result<()> {
+pub(crate) fn assemble(cross: &Cross, ir: &Path, object: &Path) -> Result<()> {
     let scratch = files::scratch_in(files::folder_of(object))?;
     let built = scratch.path().join("library.o");
     cross.assemble_swift(&files::read_text(ir)?, Optimization::Speed, &built)?;

@@ -1,34 +1,10 @@
 //! Recognises programs that use parts of Swift that the guest lacks.
 
-const CONCURRENCY: &str = "Swift concurrency (async/await, actors and Task)";
-
 /// Each feature, with phrases of the compiler's errors about it.
-const SIGNS: [(&str, &[&str]); 4] = [
+const SIGNS: [(&str, &[&str]); 2] = [
     (
         "Foundation",
         &["no such module 'Foundation", "no such module 'Dispatch'"],
-    ),
-    (
-        CONCURRENCY,
-        &[
-            "_Concurrency",
-            "'Task' in scope",
-            "'MainActor'",
-            "'withTaskGroup' in scope",
-            "'AsyncSequence' in scope",
-            "'AsyncStream' in scope",
-            "'async' call",
-            "concurrency is not",
-        ],
-    ),
-    (
-        "Regex",
-        &[
-            "_StringProcessing",
-            "'Regex' in scope",
-            "'Regex' declaration",
-            "'RegexBuilder'",
-        ],
     ),
     (
         "another system's C library (use `import MacOS`)",
@@ -52,24 +28,8 @@ pub(crate) fn in_diagnostics(diagnostics: &str) -> Option<&'static str> {
 
 /// A missing feature that the front end let through.
 pub(crate) fn in_ir(ir: &str) -> Option<&'static str> {
-    ir.lines().find_map(|line| {
-        if line.starts_with("declare token @llvm.coro.id.async")
-            || line.starts_with("declare") && line.contains(" @swift_defaultActor_")
-        {
-            Some(CONCURRENCY)
-        } else if line.starts_with("@llvm.global_ctors") || line.starts_with("@llvm.global_dtors") {
-            Some("a C constructor or destructor function")
-        } else {
-            None
-        }
-    })
-}
-
-/// The missing feature that explains a crash of the front end, which takes
-/// concurrency's library for granted in some places.
-pub(crate) fn in_source(text: &str) -> Option<&'static str> {
-    let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
-    words
-        .any(|word| word == "async" || word == "await")
-        .then_some(CONCURRENCY)
+    let is_list = |line: &str| {
+        line.starts_with("@llvm.global_ctors") || line.starts_with("@llvm.global_dtors")
+    };
+    (ir.lines().any(is_list)).then_some("a C constructor or destructor function")
 }

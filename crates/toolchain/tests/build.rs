@@ -159,11 +159,7 @@ fn a_shared_library_exports_only_what_is_public() {
 fn missing_features_are_named() {
     for (source, expected) in [
         ("import Foundation", "Foundation"),
-        ("let pattern = #/a+/#", "Regex"),
-        ("Task {}", "async/await"),
-        ("actor Counter {}", "async/await"),
-        ("public func later() async {}", "async/await"),
-        ("func later() async {}\nawait later()", "async/await"),
+        ("import Glibc", "C library"),
     ] {
         let error = failure("program.swift", source);
         let named =

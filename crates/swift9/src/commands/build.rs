@@ -10,7 +10,7 @@ use anyhow::{anyhow, bail, ensure};
 use swift9_emulator::Program;
 use swift9_formats::Binary;
 use swift9_formats::resource::Partition;
-use swift9_toolchain::{Build, Built, Error, Format, Optimization, Product, Toolchain};
+use swift9_toolchain::{Build, Built, Error, Format, Optimization, Product, Progress, Toolchain};
 
 use super::run;
 
@@ -23,12 +23,16 @@ pub struct Args {
     /// Swift files, C files, XCOFF objects, and PEF libraries to import from
     #[arg(required = true, value_name = "FILE")]
     inputs: Vec<PathBuf>,
-    /// Where to write the result [default: the first file's name with .pef, .macho or .bin]
+    /// Where to write the result [default: the first file's name with .pef, .macho or .bin,
+    /// or for a module the current folder]
     #[arg(short, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Make a shared library, named for the output file
     #[arg(long)]
     shared: bool,
+    /// Make a Swift module in the folder OUT, for builds with `-I OUT` to import
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["shared", "memory", "format", "module_name"])]
+    module: Option<String>,
     /// The memory that a MacBinary application asks for [default: 256M]
     #[arg(long, value_name = "SIZE", conflicts_with = "shared", value_parser = |text: &str| run::size(text, run::MAX_MEMORY))]
     memory: Option<u32>,
@@ -194,7 +198,12 @@ impl Options {
 
     /// Builds `inputs`, passing the compilers' diagnostics to standard error.
     fn build(self, inputs: Vec<PathBuf>, product: Product) -> anyhow::Result<Built> {
-        let build = Build {
+        let built = toolchain()?.build(&self.request(inputs, product));
+        report(built, |built| &built.diagnostics)
+    }
+
+    fn request(self, inputs: Vec<PathBuf>, product: Product) -> Build {
+        Build {
             inputs,
             product,
             format: self.format.into(),
@@ -210,19 +219,27 @@ impl Options {
             c_arguments: self.c_arguments,
             color: std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none(),
             time_limit: None,
-        };
-        let result = Toolchain::find()?.build(&build);
-        if let Ok(Built { diagnostics, .. })
-        | Err(Error::Compile { diagnostics } | Error::Unsupported { diagnostics, .. }) = &result
-        {
-            // A closed stream leaves nobody to tell.
-            let _ = std::io::stderr().write_all(diagnostics.as_bytes());
         }
-        result.map_err(|error| match error {
-            Error::Compile { .. } => anyhow!("compilation failed"),
-            other => other.into(),
-        })
     }
+}
+
+fn toolchain() -> anyhow::Result<Toolchain> {
+    Ok(Toolchain::find()?.with_progress(Progress::Shown))
+}
+
+/// Passes the compilers' diagnostics to standard error, whether or not they succeeded.
+fn report<T>(result: Result<T, Error>, warnings: fn(&T) -> &String) -> anyhow::Result<T> {
+    let diagnostics = match &result {
+        Ok(made) => warnings(made),
+        Err(Error::Compile { diagnostics } | Error::Unsupported { diagnostics, .. }) => diagnostics,
+        Err(_) => "",
+    };
+    // A closed stream leaves nobody to tell.
+    let _ = std::io::stderr().write_all(diagnostics.as_bytes());
+    result.map_err(|error| match error {
+        Error::Compile { .. } => anyhow!("compilation failed"),
+        other => other.into(),
+    })
 }
 
 fn default_output(inputs: &[PathBuf], format: FileFormat) -> PathBuf {
@@ -234,8 +251,17 @@ fn default_output(inputs: &[PathBuf], format: FileFormat) -> PathBuf {
     })
 }
 
-/// Builds the program.
+/// Builds the program, library or module.
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
+    if let Some(name) = args.module {
+        let build = Build {
+            module_name: Some(name),
+            ..args.options.request(args.inputs, Product::default())
+        };
+        let module = toolchain()?.build_module(&build, &args.output.unwrap_or(".".into()));
+        report(module, |module| &module.diagnostics)?;
+        return Ok(ExitCode::SUCCESS);
+    }
     let format = args.options.format;
     let output = args
         .output

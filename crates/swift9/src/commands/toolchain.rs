@@ -1,5 +1,6 @@
 //! `swift9 toolchain`.
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -25,26 +26,62 @@ enum Action {
         /// The source tree of that toolchain
         #[arg(long, value_name = "DIR", requires = "swift")]
         source: Option<PathBuf>,
+        /// Also compile concurrency, Regex and the other libraries, and not on their first use
+        #[arg(long)]
+        libraries: bool,
+    },
+    /// Remove from the cache what this version does not use, and the objects that tests keep
+    Prune {
+        /// Say what would be removed, and remove nothing
+        #[arg(long)]
+        dry_run: bool,
     },
 }
 
-/// Installs the toolchain.
+/// Installs the toolchain, or prunes the cache.
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
-    let Action::Install {
-        mirror,
-        swift,
-        source,
-    } = args.action;
-    let origin = match (swift.zip(source), mirror) {
-        (Some((swift, source)), _) => Origin::External { swift, source },
-        (None, Some(url)) => Origin::Mirror(url),
-        (None, None) => Origin::Current,
-    };
     let cache = Cache::from_environment()?;
-    Toolchain::install(&cache, &origin, Progress::Shown)?;
-    eprintln!(
-        "Swift {SWIFT_VERSION} for Mac OS 9 is ready in {}",
-        cache.root().display()
-    );
+    match args.action {
+        Action::Install {
+            mirror,
+            swift,
+            source,
+            libraries,
+        } => {
+            let origin = match (swift.zip(source), mirror) {
+                (Some((swift, source)), _) => Origin::External { swift, source },
+                (None, Some(url)) => Origin::Mirror(url),
+                (None, None) => Origin::Current,
+            };
+            let toolchain = Toolchain::install(&cache, &origin, Progress::Shown)?;
+            if libraries {
+                toolchain.install_libraries()?;
+            }
+            eprintln!(
+                "Swift {SWIFT_VERSION} for Mac OS 9 is ready in {}",
+                cache.root().display()
+            );
+        }
+        Action::Prune { dry_run } => prune(&cache, dry_run)?,
+    }
     Ok(ExitCode::SUCCESS)
+}
+
+fn prune(cache: &Cache, dry_run: bool) -> anyhow::Result<()> {
+    let (unused, verb) = match dry_run {
+        true => (cache.unused()?, "would free"),
+        false => (cache.prune()?, "freed"),
+    };
+    let megabytes = |bytes: u64| bytes as f64 / f64::from(1 << 20);
+    let mut out = std::io::stdout().lock();
+    for each in &unused {
+        writeln!(
+            out,
+            "{:8.1} MB  {}",
+            megabytes(each.bytes),
+            each.path.display()
+        )?;
+    }
+    let total = megabytes(unused.iter().map(|each| each.bytes).sum());
+    Ok(writeln!(out, "{verb} {total:.1} MB")?)
 }

@@ -1,17 +1,14 @@
 //! Turns the Swift front end's IR into IR that LLVM can write as XCOFF.
 
 use super::symbols::SafeNames;
-use super::{find, list, words};
-
-/// Raise this when a change here alters the standard library's object, to have it rebuilt.
-pub(crate) const REVISION: &str = "2";
+use super::text::{find, list, words};
 
 /// The linker reads a subtraction of this symbol as "the address of this field".
 const HERE: &str = "@__swift9_here";
 
-const DROPPED: [&str; 7] = [
+/// Not `swifttailcc`: splitting an async function needs it, and [`super::transfers`] reads it.
+const DROPPED: [&str; 6] = [
     "swiftcc",
-    "swifttailcc",
     "arm_aapcscc",
     "arm_aapcs_vfpcc",
     "ssp",

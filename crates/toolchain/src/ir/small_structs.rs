@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::{find, list};
+use super::text::{find, list};
 
 const RESULT_ATTRIBUTE: &str = " sret(";
 

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::find;
+use super::text::find;
 
 const STRING_CONSTANT: &str = ".str.";
 

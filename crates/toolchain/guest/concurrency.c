@@ -1,0 +1,1 @@
+// Linked, as an ordinary object, only into programs that have the concurrency library.
