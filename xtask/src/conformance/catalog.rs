@@ -32,7 +32,7 @@ pub enum Group {
 impl Group {
     /// Whether its tests are run.
     pub fn is_run(self) -> bool {
-        matches!(self, Self::Plain | Self::Collections)
+        self <= Self::Libraries
     }
 
     /// What its tests need, as the manual says it.
@@ -85,7 +85,7 @@ const BY_COMMAND: [(&str, Group); 6] = [
         "%env- SWIFT_BACKTRACE %module-target-future -apple-",
         Group::System,
     ),
-    ("/Macros/", Group::Libraries),
+    ("%host-build-swift", Group::Tool),
 ];
 
 /// Modules that a test imports whatever the system.
@@ -178,7 +178,8 @@ fn first(table: &[(&str, Group)], is_there: impl Fn(&str) -> bool) -> Option<Gro
 }
 
 fn group(name: &str, text: &str, commands: &[String], translates: bool) -> Group {
-    let (all, imports) = (format!("{name} {}", commands.join(" ")), imports(text));
+    let (all, mut imports) = (format!("{name} {}", commands.join(" ")), imports(text));
+    imports.retain(|module| *module != "Dispatch" || !lit::only_names_dispatch(text));
     let requires = lit::lines(text, "REQUIRES:").join(" ");
     let has = |words: &str| words.split(',').any(|word| all.contains(word));
     let sources = |command: &String| {
@@ -193,9 +194,15 @@ fn group(name: &str, text: &str, commands: &[String], translates: bool) -> Group
     };
     if let Some(group) = first(&BY_COMMAND, |word| all.contains(word))
         .filter(|&group| group != Group::C || !imports.contains(&"Foundation"))
+        .filter(|group| {
+            ![Group::Evolution, Group::System].contains(group) || !requires.contains("concurrency")
+        })
         .or_else(|| first(&BY_IMPORT, |module| imports.contains(&module)))
+        .filter(|group| translates || !group.is_run())
     {
         group
+    } else if !translates {
+        Group::Tool
     } else if requires.contains("concurrency") {
         Group::Concurrency
     } else if ["synchronization", "observation"]
@@ -203,10 +210,12 @@ fn group(name: &str, text: &str, commands: &[String], translates: bool) -> Group
         .any(|it| requires.contains(it))
     {
         Group::Libraries
+    } else if has("-dylib") && text.contains("dlopen(") {
+        // Only one fragment of a program may contain Swift.
+        Group::System
     } else if has("-emit-module,-emit-library,-dylib,split-file,split_file") {
         Group::Modules
-    } else if !translates
-        || has(" -c ,-emit-,-parse-sil,-driver-,-Xlinker,-sanitize,-profile-")
+    } else if has(" -c ,-emit-,-parse-sil,-driver-,-Xlinker,-sanitize,-profile-")
         || commands.iter().any(|it| script::is_about_the_compiler(it))
     {
         Group::Tool
@@ -255,6 +264,14 @@ mod tests {
             ("// REQUIRES: objc_interop", Group::Foundation),
             ("// REQUIRES: CPU=arm64", Group::System),
             ("// RUN: %target-build-swift %s b.swift", Group::Modules),
+            (
+                "// REQUIRES: concurrency, libdispatch\nimport Dispatch",
+                Group::Concurrency,
+            ),
+            (
+                "// REQUIRES: concurrency, libdispatch\nDispatchQueue.main",
+                Group::Foundation,
+            ),
             ("// RUN: %llvm-nm %t", Group::Tool),
         ] {
             let test = Test::read("a".into(), "a".into(), &format!("{simple}{more}"));

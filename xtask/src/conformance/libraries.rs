@@ -26,7 +26,7 @@ const LIBRARIES: [&str; 7] = [
 const ALWAYS: usize = 5;
 
 const FLAGS: &str = "-swift-version 5 -DSWIFT_ENABLE_REFLECTION -enable-builtin-module \
-    -disable-availability-checking";
+    -DSWIFT_ENABLE_EXPERIMENTAL_CONCURRENCY -disable-availability-checking";
 
 /// Whether `module` is among the libraries.
 pub fn is_one(module: &str) -> bool {
@@ -39,11 +39,6 @@ pub fn common_flags(toolchain: &Toolchain) -> Result<impl Iterator<Item = OsStri
     Ok(flags.chain(["-suppress-warnings".into()]))
 }
 
-/// Lets a build import the libraries in `folder`, and links those that its `sources` need.
-pub fn import(build: &mut Build, folder: &Path, sources: &str) {
-    link(build, folder, needed(sources));
-}
-
 /// How many of the libraries `sources` take.
 fn needed(sources: &str) -> usize {
     let is_imported = |name: &&str| sources.contains(&format!("import {name}"));
@@ -51,12 +46,6 @@ fn needed(sources: &str) -> usize {
         .iter()
         .rposition(is_imported)
         .map_or(0, |at| at + 1)
-}
-
-fn link(build: &mut Build, folder: &Path, count: usize) {
-    build.search_paths.push(folder.into());
-    let objects = LIBRARIES[..count].iter();
-    (build.inputs).extend(objects.map(|name| folder.join(format!("{name}.o"))));
 }
 
 /// The cache's folder of the libraries that `sources` import, which are built if need be.
@@ -113,7 +102,7 @@ fn build_one(toolchain: &Toolchain, index: usize, folder: &Path) -> Result<()> {
     // Its atomics call internal functions of the standard library.
     let open = (name == "SwiftPrivate").then(|| "-disable-access-control".into());
     build.swift_arguments.extend(open);
-    link(&mut build, folder, index);
+    build.search_paths.push(folder.into());
     let built = toolchain.build_module(&build, folder);
     built
         .map(drop)

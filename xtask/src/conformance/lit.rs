@@ -49,7 +49,10 @@ pub fn obstacle(text: &str, level: Optimization) -> Option<Obstacle> {
         Optimization::Speed => "swift_test_mode_optimize",
         Optimization::None => "swift_test_mode_optimize_none",
     };
-    let has = |name: &str| name == mode || name == "*" || FEATURES.split(' ').any(|it| it == name);
+    let has = |name: &str| match name {
+        "libdispatch" => only_names_dispatch(text),
+        _ => name == mode || name == "*" || FEATURES.split(' ').any(|it| it == name),
+    };
     let mut unmet = conditions("REQUIRES:");
     unmet.retain(|it| !holds(it, &has));
     if !unmet.is_empty() {
@@ -62,6 +65,16 @@ pub fn obstacle(text: &str, level: Optimization) -> Option<Obstacle> {
             "*" => Obstacle::Disabled,
             _ => Obstacle::Unsupported,
         })
+}
+
+/// Whether a test of concurrency asks for Dispatch only because Linux's tasks run on it.
+pub fn only_names_dispatch(text: &str) -> bool {
+    let code = text.lines().filter_map(|line| line.split("//").next());
+    let mut words = code.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    let is_dispatchs = |word: &str| {
+        word != "Dispatch" && word.starts_with("Dispatch") || word.starts_with("dispatch")
+    };
+    lines(text, "REQUIRES:").join(" ").contains("concurrency") && !words.any(is_dispatchs)
 }
 
 /// Evaluates names joined by `||`, `&&`, `!` and parentheses.

@@ -2,6 +2,7 @@
 
 mod catalog;
 mod children;
+mod driver;
 mod known;
 mod libraries;
 mod lit;

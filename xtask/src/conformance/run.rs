@@ -11,7 +11,7 @@ use swift9_toolchain::{Optimization, Toolchain};
 use tempfile::TempDir;
 
 use super::catalog::Test;
-use super::{OUTPUT, libraries, tools};
+use super::{FOLDER, OUTPUT, libraries, tools};
 use crate::{packages, shell};
 
 /// How many of a failure's last lines are shown.
@@ -31,6 +31,8 @@ pub struct Runner {
     /// Copies of this program and of swift9, which a rebuild during a long run leaves alone.
     tools: TempDir,
     llvm: PathBuf,
+    /// The folder of our stand-in for the module `Dispatch`.
+    dispatch: PathBuf,
     libraries: PathBuf,
 }
 
@@ -49,6 +51,7 @@ impl Runner {
         let llvm = ["llvm-14-tools"];
         Ok(Self {
             tools,
+            dispatch: std::path::absolute(FOLDER)?.join("dispatch"),
             llvm: packages::unpacked("filecheck", "LLVM's FileCheck", &llvm, &unneeded)?,
             libraries: libraries::build(toolchain, &imports)?,
         })
@@ -97,6 +100,7 @@ impl Runner {
             .env("TOOL", self.tools.path().join("xtask"))
             .env("SWIFT9", self.tools.path().join("swift9"))
             .env("LIBRARIES", &self.libraries)
+            .env("DISPATCH", &self.dispatch)
             .env("SOURCE", &test.path)
             .env("FOLDER", test.path.with_file_name(""))
             .env("TEMP", folder.join("test.swift.tmp"));

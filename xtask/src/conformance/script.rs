@@ -31,11 +31,17 @@ const NO_ACCESS_CONTROL: &str = "-Xfrontend -disable-access-control";
 const IF_OBJECTIVE_C: &str = "if [ %target-runtime == \"objc\" ]";
 
 /// The first that fits is taken.
-const SUBSTITUTIONS: [(&str, &str); 21] = [
+const SUBSTITUTIONS: [(&str, &str); 25] = [
     // The limit on instructions does its job.
     ("%{python} %S/../Inputs/timeout.py", "untimed"),
     ("%%", "%"),
     ("%target-build-swift ", "\"$TOOL\" lit swiftc "),
+    ("%target-swift-frontend ", "\"$TOOL\" lit swiftc -frontend "),
+    ("%import-libdispatch", "-I \"$DISPATCH\""),
+    // The guest has no environment, so a test of a setting that is not the default fails.
+    ("%env-", ""),
+    // Every build has the compiler's plugins already.
+    ("%swift-plugin-dir", "."),
     ("%target-swiftc_driver ", "\"$TOOL\" lit swiftc "),
     ("%target-run not --crash ", "not --crash \"$TOOL\" lit run "),
     ("%target-run ", "\"$TOOL\" lit run "),
@@ -97,7 +103,11 @@ pub fn translate(commands: &[String]) -> Result<String, String> {
 
 /// Expands the substitutions that take an argument in parentheses.
 fn expand_calls(command: &str) -> String {
-    let mut command = command.to_owned();
+    // These two may stand in the argument of another.
+    let mut command = replace_calls(command, "%target-library-name", |name| {
+        format!("lib{name}.so")
+    });
+    command = replace_calls(&command, "%target-rpath", |_| String::new());
     for (name, file, flags) in ONE_STEP {
         let gyb = match file {
             EXPANDED => "%gyb %s -o %t/main.swift && ",
@@ -110,6 +120,9 @@ fn expand_calls(command: &str) -> String {
             )
         });
     }
+    command = replace_calls(&command, "%target-build-swift-dylib", |path| {
+        format!("%target-build-swift -parse-as-library -emit-library -o {path}")
+    });
     replace_calls(&command, "%empty-directory", |folder| {
         format!("rm -rf {folder} && mkdir -p {folder}")
     })

@@ -1,15 +1,14 @@
 //! `cargo xtask lit`: the compiler, the template expander and the runner that tests' scripts call.
 
-use std::ffi::OsString;
 use std::fs;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, bail};
-use swift9_toolchain::{Build, Optimization, Toolchain, fingerprint};
+use swift9_toolchain::Toolchain;
 
-use super::{children, libraries};
+use super::{children, driver};
 
 /// Ends a program that loops.
 const MAX_INSTRUCTIONS: &str = "400000000000";
@@ -34,14 +33,15 @@ pub struct Args {
 /// Runs the tool.
 pub fn run(Args { tool, arguments }: Args) -> Result<()> {
     match tool.as_str() {
-        "swiftc" => swiftc(&arguments),
+        "swiftc" => driver::swiftc(&arguments),
         "gyb" => gyb(&arguments),
         "run" => execute(&arguments),
         _ => bail!("{tool} is no tool"),
     }
 }
 
-fn variable(name: &str) -> Result<String> {
+/// One of the variables that a script is given.
+pub fn variable(name: &str) -> Result<String> {
     std::env::var(name).with_context(|| format!("${name}"))
 }
 
@@ -60,61 +60,6 @@ fn gyb(arguments: &[String]) -> Result<()> {
         Some(path) => fs::write(path, text),
         None => std::io::stdout().write_all(&text),
     }?)
-}
-
-/// Reads the arguments of Swift's driver, and gives the build and its output.
-fn request(arguments: &[String]) -> Result<(Build, PathBuf)> {
-    let (mut build, mut output) = (Build::default(), None);
-    let (mut level, mut version) = (variable("LEVEL")?, "4");
-    let mut arguments = arguments.iter().map(String::as_str);
-    while let Some(argument) = arguments.next() {
-        let mut value = || {
-            arguments
-                .next()
-                .with_context(|| format!("{argument} what?"))
-        };
-        match argument {
-            "-o" => output = Some(PathBuf::from(value()?)),
-            "-module-name" => build.module_name = Some(value()?.into()),
-            "-swift-version" => version = value()?,
-            "-import-objc-header" => build.bridging_header = Some(value()?.into()),
-            "-g" => build.debug_info = true,
-            "-O" | "-Onone" | "-Osize" | "-Ounchecked" => level = argument.into(),
-            // Every build is of a whole module, by the front end.
-            "-Xfrontend" | "-wmo" | "-whole-module-optimization" | "-sil-verify-all" => {}
-            _ if argument.ends_with(".swift") => build.inputs.push(argument.into()),
-            _ => match argument.strip_prefix("-module-name=") {
-                Some(name) => build.module_name = Some(name.into()),
-                None => build.swift_arguments.push(argument.into()),
-            },
-        }
-    }
-    if level == Optimization::None.flag() {
-        build.optimization = Optimization::None;
-    }
-    let last = [&level, "-swift-version", version];
-    build.swift_arguments.extend(last.map(OsString::from));
-    let output = output.context("no output is named")?;
-    let stem = output.file_stem().and_then(|stem| stem.to_str());
-    let is_name = |stem: &&str| stem.chars().all(|c| c.is_alphanumeric() || c == '_');
-    (build.module_name).get_or_insert(stem.filter(is_name).unwrap_or("main").into());
-    Ok((build, output))
-}
-
-fn swiftc(arguments: &[String]) -> Result<()> {
-    let (mut build, output) = request(arguments)?;
-    let sources = build.inputs.iter().map(fs::read);
-    let sources = sources.collect::<Result<Vec<_>, _>>()?.concat();
-    let kept = Path::new(KEPT).join(fingerprint([arguments.join(" ").as_bytes(), &sources]));
-    if !kept.exists() {
-        let toolchain = Toolchain::find()?;
-        (build.swift_arguments).extend(libraries::common_flags(&toolchain)?);
-        let folder = PathBuf::from(variable("LIBRARIES")?);
-        libraries::import(&mut build, &folder, &String::from_utf8_lossy(&sources));
-        fs::create_dir_all(KEPT)?;
-        toolchain.build_cached(&build)?.write(&kept)?;
-    }
-    Ok(fs::copy(kept, output).map(drop)?)
 }
 
 /// Runs a program, and ends as it did.
