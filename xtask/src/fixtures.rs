@@ -7,7 +7,11 @@ use anyhow::Result;
 use crate::{shell, test};
 
 /// The folders whose expected output is that of x86-64 Swift.
-const PORTABLE: [&str; 2] = ["fixtures/swift", "fixtures/prebuilt"];
+const PORTABLE: [&str; 3] = [
+    "fixtures/swift",
+    "fixtures/concurrency",
+    "fixtures/prebuilt",
+];
 
 fn swift9_test() -> Result<Command> {
     test::swift_toolchain()?;

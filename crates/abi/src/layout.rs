@@ -54,6 +54,9 @@ impl Layout {
     /// The empty tuple.
     pub const EMPTY: Self = Self::new(0, 0, 0);
 
+    /// The words that the runtime has in an actor.
+    pub const ACTOR_STORAGE: Self = Self::new(12 * WORD, 2 * WORD - 1, 0);
+
     /// A layout with the stride and inline flag that follow from `size` and `flags`.
     pub const fn new(size: u32, flags: u32, extra_inhabitants: u32) -> Self {
         let mask = flags & flags::ALIGN_MASK;

@@ -8,6 +8,7 @@
 
 extern crate alloc;
 
+pub mod concurrency;
 pub mod counts;
 pub mod enum_tags;
 pub mod layout;

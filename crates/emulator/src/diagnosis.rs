@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use swift9_machine::{Access, Address, BadAccess, Fault, GUARD_SIZE, Registers, asm};
 use swift9_toolbox::{Halt, TaskId};
 
-use crate::backtrace::{Symbols, pushes_frame};
+use crate::backtrace::{SwiftTasks, Symbols, pushes_frame};
 use crate::cfm::Provider;
 use crate::{Backtrace, Diagnosis, Emulator, Ending, disassembly};
 
@@ -167,14 +167,34 @@ impl Emulator {
     }
 
     fn in_current_task(&mut self, cause: String) -> Diagnosis {
-        let backtraces = vec![self.backtrace(self.toolbox.state.kernel.current())];
+        let task = self.toolbox.state.kernel.current();
+        let mut backtraces = vec![self.backtrace(task)];
+        let swift = self.swift_tasks();
+        backtraces.extend(swift.awaiting(task));
+        backtraces.extend(swift.depending_on(task));
         Diagnosis { cause, backtraces }
     }
 
-    fn in_all_tasks(&mut self, cause: String) -> Diagnosis {
+    fn in_all_tasks(&mut self, mut cause: String) -> Diagnosis {
         let tasks = Vec::from_iter(self.toolbox.state.kernel.tasks().keys().copied());
-        let backtraces = tasks.into_iter().map(|task| self.backtrace(task)).collect();
+        let stacks: Vec<_> = tasks.into_iter().map(|task| self.backtrace(task)).collect();
+        let swift = self.swift_tasks();
+        let mut backtraces = Vec::new();
+        for stack in stacks {
+            let awaiting = swift.awaiting(stack.task);
+            backtraces.push(stack);
+            backtraces.extend(awaiting);
+        }
+        let (suspended, count) = swift.suspended();
+        if count > suspended.len() {
+            cause += &format!(" ({} of {count} Swift tasks are shown)", suspended.len());
+        }
+        backtraces.extend(suspended);
         Diagnosis { cause, backtraces }
+    }
+
+    fn swift_tasks(&self) -> SwiftTasks<'_> {
+        SwiftTasks::find(self.symbols(), self.machine.memory(), &self.toolbox.state)
     }
 
     /// The calls in progress in `task`.

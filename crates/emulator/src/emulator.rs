@@ -1,6 +1,7 @@
 //! One run of an application: its init routines, its main routine and its end.
 
 use std::cell::RefCell;
+use std::num::NonZeroU8;
 use std::rc::Rc;
 
 use swift9_machine::{Address, Machine, Stop};
@@ -91,6 +92,12 @@ impl Emulator {
             .count_arc
             .then(|| emulator.observe(ArcTally::default()));
         Ok(emulator)
+    }
+
+    /// Runs the pool of Swift's tasks on this many MP tasks, by having `MPProcessors` give that
+    /// number. It must be set before the program runs.
+    pub fn set_pool(&mut self, size: NonZeroU8) {
+        self.toolbox.state.kernel.set_processors(size);
     }
 
     /// Runs the program to its end. All of its output has been delivered on return.

@@ -38,6 +38,55 @@ fn own_list() -> Addr {
     }
 }
 
+/// The accesses of one Multiprocessing Services task. A Swift task takes its own with it when
+/// it is suspended, and puts them on top of those of whichever task runs it next.
+#[derive(Clone, Copy)]
+pub struct Accesses(Addr);
+
+impl Accesses {
+    pub fn own() -> Self {
+        Self(own_list())
+    }
+
+    #[inline]
+    pub fn newest(self) -> Addr {
+        G.pointer(self.0.word(NEWEST))
+    }
+
+    /// Removes those that are newer than `base`, and returns the newest of them.
+    #[inline]
+    pub fn take_above(self, base: Addr) -> Addr {
+        let newest = self.newest();
+        if newest == base {
+            return Addr::NULL;
+        }
+        self.relink(newest, base, Addr::NULL);
+        write(self.0.word(NEWEST), base);
+        newest
+    }
+
+    /// Adds what [`Self::take_above`] returned.
+    #[inline]
+    pub fn put_back(self, newest: Addr) {
+        if !newest.is_null() {
+            self.relink(newest, Addr::NULL, self.newest());
+            write(self.0.word(NEWEST), newest);
+        }
+    }
+
+    /// Makes the accesses from `access` down to `old_end` this list's, and ends them at `new_end`.
+    fn relink(self, mut access: Addr, old_end: Addr, new_end: Addr) {
+        loop {
+            write(access.word(2), self.0);
+            let link = G.pointer(access.word(1));
+            if link.untagged(MODIFY) == old_end {
+                return write(access.word(1), new_end.0 | link.0 & MODIFY);
+            }
+            access = link.untagged(MODIFY);
+        }
+    }
+}
+
 #[cold]
 fn conflict(variable: Addr, earlier: u32, later: u32) -> ! {
     let name = |kind| {

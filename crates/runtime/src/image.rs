@@ -78,6 +78,10 @@ impl Catalog for Program {
         Context(G.pointer(field(STANDARD).word(index.into()))).non_null()
     }
 
+    fn concurrency(self, letter: u8) -> Option<Context> {
+        crate::concurrency::library::declaration(letter)
+    }
+
     fn find(self, protocols: bool, wanted: &dyn Fn(Context) -> bool) -> Option<Context> {
         records(if protocols { PROTOCOLS } else { TYPE_RECORDS })
             .filter_map(|record| Context::from_record(G, record))

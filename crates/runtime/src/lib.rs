@@ -17,6 +17,7 @@ extern crate alloc;
 mod fatal;
 
 mod cast;
+mod concurrency;
 mod exclusivity;
 mod guest;
 mod heap;

@@ -22,10 +22,23 @@ unsafe extern "C" {
     pub safe fn SetPtrSize(block: Addr, size: u32);
     pub safe fn CompareAndSwap(old: u32, new: u32, word: Addr) -> u8;
     pub safe fn Random() -> i16;
+    pub safe fn Microseconds(time: &mut u64);
 
     // MPLibrary
     pub safe fn MPYield();
     pub safe fn MPCurrentTaskID() -> u32;
+    pub safe fn MPProcessors() -> u32;
+    pub safe fn MPTaskIsPreemptive(task: u32) -> u8;
+    pub safe fn MPCreateTask(
+        entry: extern "C" fn(Addr) -> i32,
+        parameter: Addr,
+        stack_size: u32,
+        notify_queue: u32,
+        first_word: Addr,
+        second_word: Addr,
+        options: u32,
+        task: &mut u32,
+    ) -> i32;
     pub safe fn MPCreateSemaphore(maximum: u32, initial: u32, semaphore: &mut u32) -> i32;
     pub safe fn MPDeleteSemaphore(semaphore: u32) -> i32;
     pub safe fn MPSignalSemaphore(semaphore: u32) -> i32;

@@ -74,9 +74,12 @@ static const struct Image image = {
 };
 
 extern void swift_addImage(const struct Image *);
+// In concurrency.c, which only a program that uses concurrency has.
+extern void __swift_initialize_concurrency(void) __attribute__((weak));
 
 // The fragment's initialisation routine.
 short __swift_initialize(const void *init_block) {
     swift_addImage(&image);
+    if (__swift_initialize_concurrency) __swift_initialize_concurrency();
     return 0;
 }

@@ -31,6 +31,25 @@ fn mend(name: &str) -> String {
     }
 }
 
+/// Top-level code with an `await` has no mangling, but its parts have the usual suffixes.
+const ASYNC_MAIN: &str = "async_Main";
+
+/// What tells a later part of an async function from the first, whose simplified name it shares.
+fn async_part(symbol: &str) -> Option<String> {
+    let stem = symbol.trim_end_matches(|c: char| c.is_ascii_digit());
+    if stem.ends_with('.') && (stem.contains("Ya") || stem.starts_with(ASYNC_MAIN)) {
+        return Some("[jump]".into());
+    }
+    let numbered = symbol.strip_suffix('_')?;
+    let stem = numbered.trim_end_matches(|c: char| c.is_ascii_digit());
+    (stem.ends_with("TQ") || stem.ends_with("TY")).then_some(())?;
+    let number = match &numbered[stem.len()..] {
+        "" => 0,
+        digits => digits.parse::<u32>().ok()?.checked_add(1)?,
+    };
+    Some(format!("[resume {number}]"))
+}
+
 impl Toolchain {
     /// Readable forms of Swift's and Rust's symbols, in order. Other names stay as they are.
     pub fn demangle(&self, names: &[&str]) -> Result<Vec<String>> {
@@ -50,9 +69,18 @@ impl Toolchain {
             output = process::run("swift-demangle", &mut command)?;
         }
         let mut lines = output.lines();
-        let readable = |name: &&str| match is_swift(name).then(|| lines.next()).flatten() {
-            Some(line) => mend(line),
-            None => demangle_rust(name),
+        let readable = |name: &&str| {
+            let whole = match is_swift(name).then(|| lines.next()).flatten() {
+                Some(line) => mend(line),
+                None if name.starts_with(ASYNC_MAIN) && async_part(name).is_some() => {
+                    ASYNC_MAIN.into()
+                }
+                None => return demangle_rust(name),
+            };
+            match async_part(name) {
+                Some(part) => format!("{whole} {part}"),
+                None => whole,
+            }
         };
         Ok(names.iter().map(readable).collect())
     }

@@ -1,5 +1,7 @@
 //! The modelled cycles of the runtime's operations, in each design.
 
+use std::path::Path;
+
 use anyhow::Result;
 use swift9_roms::Design;
 
@@ -23,7 +25,64 @@ const OPERATIONS: &[(&str, &str)] = &[
     ("protocol", "Cast of `Any` to a protocol"),
 ];
 
-/// Prints the table.
+/// The same for `concurrency.swift`.
+const CONCURRENCY: &[(&str, &str)] = &[
+    ("await", "An `await` of a function that returns at once"),
+    ("hop", "The same, and a hop to an actor and back"),
+    ("yield", "`Task.yield()`"),
+    ("child", "Making an `async let` task, and awaiting it"),
+    ("task", "Making a `Task`, and awaiting it"),
+];
+
+/// What one more of `operation` adds to the figures of the report that `pointers` name.
+fn each<const N: usize>(
+    swift9: &Swift9,
+    program: &Path,
+    design: Design,
+    operation: &str,
+    pointers: [&str; N],
+) -> Result<[f64; N]> {
+    let options = ["--timing", "exact", "--runtime", design.name()];
+    let report = |count: u32| swift9.report(program, &options, &[operation, &count.to_string()]);
+    let (few, many) = (report(REPEATS)?, report(2 * REPEATS)?);
+    let mut figures = [0.0; N];
+    for (figure, pointer) in figures.iter_mut().zip(pointers) {
+        *figure = ((many.number(pointer)? - few.number(pointer)?) / f64::from(REPEATS)).round();
+    }
+    Ok(figures)
+}
+
+fn cycles(swift9: &Swift9, program: &Path, design: Design, operation: &str) -> Result<String> {
+    let pointers = ["/cycles", "/timing/host_cycles"];
+    Ok(match each(swift9, program, design, operation, pointers)? {
+        [cycles, 0.0] => format!("{cycles}"),
+        [cycles, host] => format!("{cycles} + {host} host"),
+    })
+}
+
+fn concurrency(swift9: &Swift9) -> Result<Table> {
+    let program = swift9.build("concurrency", &["xtask/bench/concurrency.swift"])?;
+    let designs = Design::ALL.map(Design::name);
+    let mut table = Table::new(&[&["Cycles"], &designs[..], &["Instructions"]].concat());
+    for &(operation, label) in CONCURRENCY {
+        let mut cells = vec![label.to_owned()];
+        for design in Design::ALL {
+            cells.push(cycles(swift9, &program, design, operation)?);
+        }
+        let [instructions] = each(
+            swift9,
+            &program,
+            Design::default(),
+            operation,
+            ["/instructions"],
+        )?;
+        cells.push(instructions.to_string());
+        table.row(&cells);
+    }
+    Ok(table)
+}
+
+/// Prints the tables.
 pub fn run(args: &Args) -> Result<()> {
     // The other parts need the release build anyway.
     let profile = args.part.map_or(Profile::Release, |_| Profile::Dev);
@@ -37,19 +96,11 @@ pub fn run(args: &Args) -> Result<()> {
                 cells.push("refused".into());
                 continue;
             }
-            let options = ["--timing", "exact", "--runtime", design.name()];
-            let report =
-                |count: u32| swift9.report(&program, &options, &[operation, &count.to_string()]);
-            let (few, many) = (report(REPEATS)?, report(2 * REPEATS)?);
-            let each = |what| {
-                anyhow::Ok(((many.number(what)? - few.number(what)?) / f64::from(REPEATS)).round())
-            };
-            cells.push(match (each("/cycles")?, each("/timing/host_cycles")?) {
-                (cycles, 0.0) => format!("{cycles}"),
-                (cycles, host) => format!("{cycles} + {host} host"),
-            });
+            cells.push(cycles(&swift9, &program, design, operation)?);
         }
         table.row(&cells);
     }
-    args.output.publish(PAGE, "costs", &table)
+    args.output.publish(PAGE, "costs", &table)?;
+    args.output
+        .publish(PAGE, "concurrency", &concurrency(&swift9)?)
 }

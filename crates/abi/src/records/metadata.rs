@@ -41,6 +41,10 @@ impl Kind {
     pub const BOX: Self = Self(0x500);
     /// The box of a thrown error.
     pub const ERROR_BOX: Self = Self(0x501);
+    /// A task.
+    pub const TASK: Self = Self(0x502);
+    /// The value of a task local. Only this runtime makes it an object.
+    pub const TASK_LOCAL: Self = Self(0x5F0);
 }
 
 /// A function of a value witness table, numbered by its word.

@@ -20,6 +20,7 @@ macro_rules! record {
         }
     };
 }
+pub(crate) use record;
 
 mod captures;
 mod class;

@@ -12,6 +12,11 @@ pub trait Catalog: Copy {
     /// The declaration that the mangling `S` and `letter` stands for.
     fn standard(self, letter: u8) -> Option<Context>;
 
+    /// The same for `Sc` and `letter`, which name those of the concurrency library.
+    fn concurrency(self, _letter: u8) -> Option<Context> {
+        None
+    }
+
     /// The first of all types, or of all protocols, that `wanted` accepts.
     fn find(self, protocols: bool, wanted: &dyn Fn(Context) -> bool) -> Option<Context>;
 }

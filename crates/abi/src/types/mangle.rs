@@ -118,6 +118,9 @@ impl<M: Memory, C: Catalog> Mangler<M, C> {
         if let Some(letter) = (b'A'..=b'z').find(|&c| catalog.standard(c) == Some(context)) {
             return self.put(&format!("S{}", char::from(letter)));
         }
+        if let Some(letter) = (b'A'..=b'z').find(|&c| catalog.concurrency(c) == Some(context)) {
+            return self.put(&format!("Sc{}", char::from(letter)));
+        }
         match self.types.scope(context)? {
             Scope::Module(name) if &*name == "Swift" => self.put("s")?,
             Scope::Module(name) if &*name == "__C" => self.put("So")?,

@@ -119,3 +119,11 @@ pub enum Builtin {
     /// An existential's buffer.
     ValueBuffer,
 }
+
+// No real vector has an odd size, so those are free to stand for other types.
+impl Builtin {
+    /// A reference to an executor: an object that it does not hold, and a witness table.
+    pub const EXECUTOR: Self = Self::Vector(64 + 1);
+    /// The twelve words that the runtime has in an actor.
+    pub const ACTOR_STORAGE: Self = Self::Vector(384 + 1);
+}

@@ -122,6 +122,15 @@ impl<M: Memory, C: Catalog> Parser<M, C> {
         found
     }
 
+    fn concurrency_context(&mut self) -> Option<Context> {
+        let letter = self.next();
+        let found = self.types.catalog.concurrency(letter);
+        if found.is_none() {
+            self.missing = Some(String::from_iter(['S', 'c', letter.into()]));
+        }
+        found
+    }
+
     fn standard(&mut self) -> Option<Item> {
         let times = self.natural().unwrap_or(1);
         match self.next() {
@@ -132,7 +141,11 @@ impl<M: Memory, C: Catalog> Parser<M, C> {
                 self.remember(typed(Type::Nominal(optional, [wrapped].into())))
             }
             letter => {
-                let item = typed(Type::Nominal(self.standard_context(letter)?, Vec::new()));
+                let context = match letter {
+                    b'c' => self.concurrency_context()?,
+                    _ => self.standard_context(letter)?,
+                };
+                let item = typed(Type::Nominal(context, Vec::new()));
                 self.push(item.clone(), times.checked_sub(1)?)?;
                 Some(item)
             }
@@ -150,7 +163,9 @@ impl<M: Memory, C: Catalog> Parser<M, C> {
                 _ => return None,
             },
             b'w' => Builtin::Integer(32),
-            b'p' => Builtin::RawPointer,
+            b'p' | b'c' | b'j' => Builtin::RawPointer,
+            b'e' => Builtin::EXECUTOR,
+            b'D' => Builtin::ACTOR_STORAGE,
             b'o' | b'O' => Builtin::NativeObject,
             b'b' => Builtin::BridgeObject,
             b'B' => Builtin::ValueBuffer,

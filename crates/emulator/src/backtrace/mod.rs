@@ -1,6 +1,7 @@
 //! Backtraces, from the chain of stack frames and the fragments' name tables.
 
 mod prologue;
+mod swift_tasks;
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -10,6 +11,7 @@ use swift9_toolbox::{Calls, TaskId};
 
 use crate::cfm::Fragments;
 pub use prologue::{FrameState, pushes_frame};
+pub(crate) use swift_tasks::SwiftTasks;
 
 /// How many frames are kept from each end of a deep stack.
 const INNERMOST: usize = 48;
@@ -28,6 +30,13 @@ pub struct Backtrace {
     pub waiting_for: Option<String>,
     /// A bounded selection; [`Frame::depth`] shows where frames are left out.
     pub frames: Vec<Frame>,
+}
+
+impl Backtrace {
+    /// The [`event`](Self::event) of a chain of async functions that await one another. Its
+    /// [`task`](Self::task) is then the number of a Swift task, and each frame is where a
+    /// function will go on.
+    pub const SWIFT_TASK: &'static str = "awaited";
 }
 
 /// A call in progress, or a run of recursive calls from the same place.
@@ -132,10 +141,13 @@ impl<'a> Symbols<'a> {
 
 impl fmt::Display for Backtrace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(event) = self.event {
+        let is_swift = self.event == Some(Self::SWIFT_TASK);
+        if let Some(event) = self.event.filter(|_| !is_swift) {
             write!(f, "{event} by ")?;
         }
         match self.task {
+            task if is_swift && self.waiting_for.is_some() => write!(f, "Swift task {task}")?,
+            task if is_swift => write!(f, "awaited in Swift task {task}")?,
             TaskId::MAIN => write!(f, "main task")?,
             task => write!(f, "task {task}")?,
         }

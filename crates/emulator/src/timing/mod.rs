@@ -3,6 +3,9 @@
 #[cfg(test)]
 mod tests;
 
+mod async_parts;
+
+use std::cell::LazyCell;
 use std::num::NonZeroU32;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
@@ -213,9 +216,20 @@ impl Emulator {
                 name: name.into(),
             })
         };
+        let wholes = LazyCell::new(|| async_parts::wholes(&self.fragments));
+        let whole_at = |pc: Pc| {
+            let part = function_at(pc)?;
+            Some(match wholes.get(&Address(part.start.0)) {
+                Some(&(start, name)) => Function {
+                    start: Pc(start.0),
+                    name: name.into(),
+                },
+                None => part,
+            })
+        };
         Some(Box::new(Timed {
             stats: model.stats(),
-            profile: model.profile(function_at),
+            profile: model.profile(whole_at),
             pipeline: model
                 .view()
                 .map(|view| view.chart(function_at).ok_or(view.calls())),

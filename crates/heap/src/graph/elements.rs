@@ -114,7 +114,7 @@ pub fn elements<'a>(
                 visit(values.element(bucket, index, part));
             }
         }
-        Tail::Unknown | Tail::Text => {}
+        Tail::Unknown | Tail::Text | Tail::Frames => {}
     }
     Some(())
 }

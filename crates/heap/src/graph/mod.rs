@@ -7,6 +7,7 @@ mod header;
 mod reach;
 mod scalars;
 mod scan;
+mod tasks;
 
 use std::cell::RefCell;
 use std::fmt;
@@ -143,6 +144,8 @@ pub struct Heap<'a> {
     pub(crate) snapshot: &'a Snapshot,
     pub(crate) layouts: RefCell<Layouts<'a>>,
     index: BlockIndex<'a>,
+    /// How many words the blocks have.
+    words: u64,
     /// One for each block.
     nodes: Vec<Node>,
     edges: Vec<Edge>,
@@ -159,6 +162,7 @@ impl<'a> Heap<'a> {
             snapshot,
             layouts: RefCell::new(Layouts::new(snapshot)),
             index: BlockIndex::new(&snapshot.blocks),
+            words: (snapshot.blocks.iter().map(|it| u64::from(it.size / 4))).sum(),
             nodes: Vec::with_capacity(snapshot.blocks.len()),
             edges: Vec::new(),
             compact_tables: FxHashMap::default(),

@@ -16,7 +16,8 @@ use crate::snapshot::{Origin, Role};
 pub(crate) enum Holder {
     /// There is no way.
     None,
-    /// It needs no reference: it is immortal, in its `deinit`, or the system's.
+    /// It needs no reference: it is immortal, in its `deinit`, the system's, or a task that
+    /// will run.
     Itself,
     /// A global or a word of a stack.
     Word(Addr),
@@ -87,6 +88,7 @@ impl Heap<'_> {
         let needs_none = |&id: &NodeId| {
             matches!(self.node(id).state, State::Immortal | State::Deinitializing)
                 || self.block(id).origin == Origin::System
+                || self.runtime_holder(id).is_some()
         };
         roots.extend(self.ids().filter(needs_none).map(|id| (id, Holder::Itself)));
         roots

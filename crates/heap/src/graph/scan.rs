@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
+use swift9_abi::concurrency::Task;
 use swift9_abi::{Addr, LEAST_VALID_POINTER, Memory, WORD};
 
 use super::{Heap, Strength, elements};
@@ -27,6 +28,8 @@ pub struct Findings {
     /// Why some of it was scanned without knowing its layout.
     pub guessed: Option<Unknown>,
     pub problem: Option<String>,
+    /// How many words of tasks' frames and lists have been read, in all blocks.
+    pub task_words: u64,
     /// The way to the value that is being read.
     path: String,
     /// Every path so far, so that a million nodes share one.
@@ -34,9 +37,9 @@ pub struct Findings {
 }
 
 pub struct Scanner<'s, 'a> {
-    heap: &'s Heap<'a>,
+    pub(super) heap: &'s Heap<'a>,
     layouts: &'s mut Layouts<'a>,
-    found: &'s mut Findings,
+    pub(super) found: &'s mut Findings,
     depth: u32,
 }
 
@@ -127,6 +130,10 @@ impl<'s, 'a> Scanner<'s, 'a> {
                     instance.size..size,
                     "no record says what follows its fields",
                 );
+            }
+            Tail::Frames => {
+                self.members(&instance.members, bytes);
+                self.task(Task(object));
             }
             Tail::Text => self.breadcrumbs(bytes, instance).unwrap_or_default(),
             Tail::Array(_) | Tail::Table(..) => {

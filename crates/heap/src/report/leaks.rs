@@ -90,6 +90,7 @@ impl Heap<'_> {
     pub(super) fn why_orphaned(&self, id: NodeId) -> String {
         match self.node(id) {
             node if node.kind == Kind::Raw => "was never freed".into(),
+            _ if self.awaits_continuation(id) => "awaits a continuation that was lost".into(),
             node => format!("has {} too many", counted(node.strong, "retain")),
         }
     }

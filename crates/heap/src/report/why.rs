@@ -43,7 +43,7 @@ impl Heap<'_> {
             Holder::Itself => match self.node(id).state {
                 State::Immortal => "being immortal".into(),
                 State::Deinitializing => "its running deinit".into(),
-                _ => "the system".into(),
+                _ => self.runtime_holder(id).unwrap_or("the system").into(),
             },
             Holder::None | Holder::Edge(..) => return None,
         })

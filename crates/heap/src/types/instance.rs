@@ -3,13 +3,14 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use swift9_abi::concurrency::{Binding, Task};
 use swift9_abi::layout::{Aggregate, OBJECT_HEADER};
 use swift9_abi::records::{Captures, Class, Container, ContextKind, Kind, Metadata};
 use swift9_abi::types::{Type, TypeRef};
 use swift9_abi::{Addr, LEAST_VALID_POINTER, Memory, WORD};
 
 use super::substitute::Scope;
-use super::{Layouts, MAX_DEPTH, Member, Shape, Unknown};
+use super::{Layouts, MAX_DEPTH, Member, Shape, Unknown, tasks};
 
 /// The most words of generic arguments that a closure context may have.
 const MAX_BINDINGS: u32 = 256;
@@ -45,10 +46,12 @@ pub enum Tail {
     Table(Rc<Shape>, Option<Rc<Shape>>),
     /// UTF-8, and perhaps a reference to an index of it.
     Text,
+    /// Nothing, but it is a task, which has frames elsewhere.
+    Frames,
 }
 
 impl Instance {
-    fn new(name: &str, sort: Sort) -> Self {
+    pub(super) fn new(name: &str, sort: Sort) -> Self {
         Self {
             name: name.into(),
             sort,
@@ -60,7 +63,11 @@ impl Instance {
     }
 
     /// Adds fields that start at `offset`, or else gives up on all that follows it.
-    fn ending_with(mut self, offset: u32, members: Result<Vec<Member>, Unknown>) -> Self {
+    pub(super) fn ending_with(
+        mut self,
+        offset: u32,
+        members: Result<Vec<Member>, Unknown>,
+    ) -> Self {
         let placed = members.and_then(|mut members| {
             let layout = Shape::place(&mut members, Aggregate::after(offset, 0))?;
             Ok((members, layout.size))
@@ -98,13 +105,19 @@ impl Layouts<'_> {
                 let descriptor = metadata.descriptor(m)?;
                 (descriptor.kind(m) == ContextKind::Class).then_some(0)?
             }
-            Kind::BOX => 0,
+            Kind::BOX | Kind::TASK | Kind::TASK_LOCAL => 0,
             Kind::ERROR_BOX => 1,
             Kind::CAPTURES => Captures::of(m, metadata).map_or(0, |it| it.binding_count(m)),
             _ => return None,
         };
         let words =
             (0..own_words.min(MAX_BINDINGS)).map(|n| m.word((object + OBJECT_HEADER).word(n)));
+        let value_type = match metadata.kind(m) {
+            Kind::TASK => Some(tasks::value_type(m, Task(object))),
+            Kind::TASK_LOCAL => Some(Binding(object).value_type().read(m)),
+            _ => None,
+        };
+        let words = words.chain(value_type.map(|ty| ty.0.0));
         let key = (metadata, words.collect::<Vec<_>>());
         if let Some(known) = self.instances.get(&key) {
             return Some(known.clone());
@@ -117,6 +130,8 @@ impl Layouts<'_> {
                 let (_, ty) = Container::open_error(m, object);
                 self.boxed("error box", Container::ERROR_HEADER, ty)
             }
+            Kind::TASK => self.task(value_type?),
+            Kind::TASK_LOCAL => self.task_local(value_type?),
             _ => Instance::new("closure context", Sort::Captures).ending_with(
                 OBJECT_HEADER + key.1.len() as u32 * WORD,
                 self.captures(metadata, &key.1),

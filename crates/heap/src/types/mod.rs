@@ -5,6 +5,7 @@ mod instance;
 mod program;
 mod shape;
 mod substitute;
+mod tasks;
 mod values;
 
 use std::rc::Rc;

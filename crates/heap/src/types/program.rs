@@ -4,8 +4,9 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use swift9_abi::concurrency::LIBRARY_MAGIC;
 use swift9_abi::records::{Conformance, Context, ContextKind, Kind, Metadata};
-use swift9_abi::types::{Catalog, Type, Types};
+use swift9_abi::types::{Builtin, Catalog, Type, Types};
 use swift9_abi::{Addr, LEAST_VALID_POINTER, Memory};
 
 use super::{Unknown, printable};
@@ -54,9 +55,19 @@ impl Image {
     }
 }
 
+/// The table of `Sc` manglings, from the record that `concurrency.c` gives the runtime.
+fn find_concurrency_table(segment: &Segment) -> Option<Addr> {
+    let mut records = (0..).zip(segment.bytes.as_chunks().0.windows(3));
+    records.find_map(|(index, words)| {
+        let [magic, own, table] = std::array::from_fn(|index| u32::from_be_bytes(words[index]));
+        (magic == LIBRARY_MAGIC && Addr(own) == segment.start.word(index)).then_some(Addr(table))
+    })
+}
+
 pub struct Program<'a> {
     pub snapshot: &'a Snapshot,
     image: Image,
+    concurrency_table: Option<Addr>,
     /// The metadata that the compiler emitted for each struct and enum.
     constant: FxHashMap<Context, Metadata>,
     modules: FxHashSet<String>,
@@ -71,6 +82,7 @@ impl<'a> Program<'a> {
         let mut program = Self {
             snapshot,
             image: globals().find_map(Image::find).unwrap_or_default(),
+            concurrency_table: globals().find_map(find_concurrency_table),
             constant: FxHashMap::default(),
             modules: ["Swift", "__C"].map(String::from).into_iter().collect(),
             allowance: Cell::new(ALLOWANCE),
@@ -172,6 +184,8 @@ impl<'a> Program<'a> {
         let full = match (self.types().name(ty, true), opened.as_ref().unwrap_or(ty)) {
             (name, _) if !name.starts_with("<<<") => name,
             // Swift itself has no name for these, or for a type that mentions one.
+            (_, Type::Builtin(Builtin::EXECUTOR)) => "Builtin.Executor".into(),
+            (_, Type::Builtin(Builtin::ACTOR_STORAGE)) => "Builtin.DefaultActorStorage".into(),
             (_, Type::Builtin(builtin)) => format!("Builtin.{builtin:?}"),
             (_, Type::Nominal(context, _)) => format!("{}<...>", self.text(context.name(self))),
             (_, Type::Extended(..)) => "any ...".into(),
@@ -225,6 +239,11 @@ impl Catalog for &Program<'_> {
     fn standard(self, letter: u8) -> Option<Context> {
         let index = letter.is_ascii_alphabetic().then(|| letter - b'A')?;
         Context(self.pointer(self.image.standard.word(index.into()))).non_null()
+    }
+
+    fn concurrency(self, letter: u8) -> Option<Context> {
+        let index = letter.is_ascii_alphabetic().then(|| letter - b'A')?;
+        Context(self.pointer(self.concurrency_table?.word(index.into()))).non_null()
     }
 
     fn find(self, protocols: bool, wanted: &dyn Fn(Context) -> bool) -> Option<Context> {

@@ -264,6 +264,8 @@ impl Shape {
 
     pub(super) fn builtin(builtin: Builtin) -> Result<Self, Unknown> {
         match builtin {
+            Builtin::EXECUTOR => Self::new(Layout::pointers(2), Form::Plain),
+            Builtin::ACTOR_STORAGE => Self::new(Layout::ACTOR_STORAGE, Form::Plain),
             Builtin::Integer(1) => Self::counter(1, 2),
             Builtin::Integer(bits) | Builtin::Float(bits) | Builtin::Vector(bits) => {
                 let size = bits.div_ceil(8).max(1).next_power_of_two();

@@ -93,7 +93,7 @@ fn escaped_deinit(object: Addr, count: u32) -> ! {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn swift_deallocClassInstance(object: Addr) {
+pub extern "C" fn swift_deallocClassInstance(object: Addr) {
     match Current::extra_strong(object) {
         None | Some(0) => Current::dispose(object),
         Some(extra) => escaped_deinit(object, extra + 1),

@@ -55,11 +55,17 @@ exported_metadata! {
     NATIVE_OBJECT = "$sBoN": NATIVE_OBJECT;
     UNKNOWN_OBJECT = "$sBON": UNKNOWN_OBJECT;
     BRIDGE_OBJECT = "$sBbN": BRIDGE_OBJECT;
+    CONTINUATION = "$sBcN": THIN_FUNCTION;
+    JOB = "$sBjN": THIN_FUNCTION;
+    EXECUTOR = "$sBeN": EXECUTOR;
+    ACTOR_STORAGE = "$sBDN": ACTOR_STORAGE;
 }
 
 /// The metadata of a builtin type. A vector is like the integer of its size.
 pub fn metadata(ty: Builtin) -> Option<Metadata> {
     let full = match ty {
+        Builtin::EXECUTOR => &EXECUTOR,
+        Builtin::ACTOR_STORAGE => &ACTOR_STORAGE,
         Builtin::Integer(1) => &INT1,
         Builtin::Float(16) => &FLOAT16,
         Builtin::Float(32) => &FLOAT32,

@@ -18,7 +18,9 @@ static _swift_stdlib_Hashing_parameters: HashingParameters =
     HashingParameters([const { Shared::new(0) }; 6]);
 
 pub fn initialize() {
-    STATE.with(|state| *state = (0..4).fold(0, |seed, _| seed << 16 | u64::from(Random() as u16)));
+    let seed = (0..4).fold(0, |seed, _| seed << 16 | u64::from(Random() as u16));
+    STATE.with(|state| *state = seed);
+    crate::concurrency::order::seed(seed);
     write(
         address_of(&_swift_stdlib_Hashing_parameters),
         [next(), next()],

@@ -194,6 +194,8 @@ exported_tables! {
     NATIVE_OBJECT = "$sBoWV": Strong<0>, Layout::references(1);
     UNKNOWN_OBJECT = "$sBOWV": Strong<0>, Layout::references(1);
     BRIDGE_OBJECT = "$sBbWV": Bridge, Layout::references(1);
+    EXECUTOR = "$sBeWV": Trivial, Layout::pointers(2);
+    ACTOR_STORAGE = "$sBDWV": Trivial, Layout::ACTOR_STORAGE;
 }
 
 /// The layouts that an array of `count` pointers leads to.

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
+use std::num::NonZeroU8;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -40,9 +41,12 @@ pub struct Options {
     /// Stop after this many instructions
     #[arg(long, value_name = "N")]
     max_instructions: Option<u64>,
-    /// Decides random numbers, hash seeds and where tasks are preempted
+    /// Decides random numbers, hash seeds, the order of Swift's tasks and where MP tasks are preempted
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
+    /// Run Swift's tasks on this many MP tasks, which preempt one another
+    #[arg(long, value_name = "N", default_value = "1")]
+    pool: NonZeroU8,
     /// How references are counted: side-table, classic, zombie or compact
     #[arg(long, value_name = "DESIGN", default_value_t)]
     runtime: Design,
@@ -113,6 +117,7 @@ impl Options {
             timing: self.timing.timing()?,
         };
         let mut emulator = Emulator::new(program, &options)?;
+        emulator.set_pool(self.pool);
         let watch = self.heap.watch(&mut emulator);
         let conclude = |full: leaks::FullReport| {
             let report = full.run;

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt;
+use std::num::NonZeroU8;
 
 use swift9_machine::{Address, Ptr, Region};
 
@@ -106,6 +107,7 @@ pub struct Kernel {
     pub(super) spare_stacks: Vec<Region>,
     pub(super) storage_indices: BTreeSet<u32>,
     pub(super) queued_messages: usize,
+    pub(super) processors: NonZeroU8,
 }
 
 impl Kernel {
@@ -143,7 +145,13 @@ impl Kernel {
             spare_stacks: Vec::new(),
             storage_indices: BTreeSet::new(),
             queued_messages: 0,
+            processors: NonZeroU8::MIN,
         }
+    }
+
+    /// Sets what `MPProcessors` answers. Tasks still take turns on one processor.
+    pub fn set_processors(&mut self, count: NonZeroU8) {
+        self.processors = count;
     }
 
     /// The task whose registers are in the processor. It may have ended.

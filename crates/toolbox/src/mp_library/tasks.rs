@@ -103,6 +103,6 @@ fn MPTaskIsPreemptive(env: &mut Env, id: TaskId) -> bool {
     id != TaskId::MAIN && env.state.kernel.tasks().contains_key(&id)
 }
 
-fn MPProcessors(_: &mut Env) -> u32 {
-    1
+fn MPProcessors(env: &mut Env) -> u32 {
+    env.state.kernel.processors.get().into()
 }
