@@ -73,7 +73,7 @@ fn options_reach_the_compilers() {
     let folder = Folder::with(&[
         (
             "app.swift",
-            "@main struct App { static func main() { print(#fileID, flags(), level()) } }",
+            "@available(macOS 13, *) @main struct App { static func main() { print(#fileID, flags(), level()) } }",
         ),
         (
             "other.swift",
@@ -158,6 +158,10 @@ fn a_failed_build_shows_diagnostics_and_keeps_the_old_output() {
 #[test]
 fn a_module_brings_the_modules_and_libraries_that_it_imports() {
     let folder = Folder::with(&[
+        (
+            "main.c",
+            "int answer(void);\nint main(void) { return answer(); }",
+        ),
         ("step.c", "int step(void) { return 2; }"),
         (
             "count.swift",
@@ -168,7 +172,7 @@ fn a_module_brings_the_modules_and_libraries_that_it_imports() {
         (
             "text.swift",
             "@_implementationOnly import Count\n\
-             public func answer() -> Int { next() }\n\
+             @_cdecl(\"answer\") public func answer() -> Int { next() }\n\
              public func fail() -> Never { fatalError() }\n\
              extension Collection {\n\
                  public func trimmingPrefix(while test: (Element) throws -> Bool) rethrows -> SubSequence {\n\
@@ -186,6 +190,10 @@ fn a_module_brings_the_modules_and_libraries_that_it_imports() {
     assert_eq!(
         folder.stdout("run main.swift -I moved"),
         "its own\n42 [1]\n"
+    );
+    assert_eq!(
+        folder.swift9("run main.c moved/Text.o").status.code(),
+        Some(42)
     );
     let crash = folder.swift9("run main.swift -I moved -- fail").stderr;
     let crash = String::from_utf8_lossy(&crash);

@@ -8,14 +8,9 @@ use swift9_roms::Design;
 use crate::compile::{Compiler, Role};
 use crate::error::Result;
 use crate::guest::{Guest, SystemLibrary};
-use crate::libraries::CONCURRENCY;
-use crate::module::Imports;
 use crate::request::{Build, Format, Inputs, Product};
 use crate::xcoff::ObjectFile;
 use crate::{Toolchain, darwin, files};
-
-/// The objects of `guest/` that Swift may need.
-const SWIFT_SUPPORT: [&str; 3] = ["swift_image", "transfers", "locks"];
 
 /// What a build made.
 #[derive(Clone, Debug)]
@@ -94,50 +89,9 @@ impl Toolchain {
             product, format, ..
         } = *build;
         let application = product == Product::Application;
-        let imports = Imports::loaded(&compiled.imported, &build.module_folders())?;
-        let imported = match &imports.link[..] {
-            [] => Inputs::default(),
-            paths => Inputs::sort(paths)?,
-        };
-        let (mut objects, mut support) = (compiled.objects, Vec::new());
-        // A module's object may have been given too. It is then exported, if anything is.
-        let is_among = |name: &str, paths: &[PathBuf]| {
-            paths
-                .iter()
-                .any(|path| files::are_same(name.as_ref(), path))
-        };
-        if application {
-            objects.retain(|object| !is_among(&object.name, &imported.objects));
-        }
-        for path in &imported.objects {
-            support.push(ObjectFile::read(path)?);
-        }
-        let mut swift = !inputs.swift.is_empty();
-        for object in &objects {
-            swift |= object.uses_swift()?;
-        }
-        let mut paths = vec![guest.object("math")];
-        paths.extend(application.then(|| guest.object("start")));
-        paths.extend((format == Format::MachO).then(|| guest.object("darwin")));
-        if swift {
-            for (library, code) in
-                self.libraries_for(objects.iter().chain(&support), &imports.names)?
-            {
-                support.extend(code);
-                if *library == CONCURRENCY {
-                    // The image's weak reference keeps only an ordinary definition alive.
-                    objects.push(ObjectFile::from_cache(&guest.object("concurrency"))?);
-                }
-            }
-            paths.extend(SWIFT_SUPPORT.map(|name| guest.object(name)));
-            paths.extend(self.stdlib.objects()?);
-        }
-        for path in paths {
-            support.push(ObjectFile::from_cache(&path)?);
-        }
-
+        let parts = self.parts(build, compiled, inputs, guest)?;
         let mut libraries = Vec::new();
-        for path in inputs.libraries.iter().chain(&imported.libraries) {
+        for path in &parts.shared_libraries {
             let name = path.file_stem().unwrap_or_default().to_string_lossy();
             let library =
                 ImportLibrary::from_pef(&path.display().to_string(), &files::read(path)?)?;
@@ -163,10 +117,12 @@ impl Toolchain {
             }
         };
 
-        let ordinary = objects
+        let ordinary = parts
+            .ordinary
             .iter()
             .map(|object| object.as_input(swift9_link::Role::Ordinary));
-        let support = support
+        let support = parts
+            .stripped
             .iter()
             .map(|object| object.as_input(swift9_link::Role::Library));
         let demangler = |names: &[&str]| self.demangle(names).map_err(std::io::Error::other);
@@ -174,7 +130,7 @@ impl Toolchain {
             inputs: ordinary.chain(support).collect(),
             libraries,
             main: application.then(|| main.into()),
-            init: swift.then(|| "__swift_initialize".into()),
+            init: parts.has_swift.then(|| "__swift_initialize".into()),
             export_all: !application,
             demangler: Some(&demangler),
             ..Job::default()

@@ -233,9 +233,17 @@ fn has_main_attribute(sources: &[PathBuf]) -> Result<bool> {
         .trim_start_matches('\u{feff}')
         .split(['\n', '\r'])
         .any(|line| {
-            let found =
-                !in_string && comments == 0 && line.split_whitespace().next() == Some("@main");
             let code = line.split("//").next().unwrap_or_default();
+            // It may follow others, such as `@MainActor`.
+            let attributes = code
+                .split(['"', '{', '/'])
+                .next()
+                .unwrap_or_default()
+                .trim_start();
+            let found = !in_string
+                && comments == 0
+                && attributes.starts_with('@')
+                && attributes.split_whitespace().any(|word| word == "@main");
             in_string ^= code.matches("\"\"\"").count() % 2 == 1;
             if !in_string && !code.contains('"') {
                 comments = (comments + code.matches("/*").count())

@@ -28,6 +28,7 @@ mod ir;
 mod libraries;
 mod line_ends;
 mod module;
+mod parts;
 mod process;
 mod progress;
 mod prune;

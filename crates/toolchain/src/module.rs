@@ -92,6 +92,11 @@ impl Imports {
     }
 }
 
+/// The `.swiftmodule` of the module whose Swift is in `object`, if there is one.
+pub(crate) fn of_object(object: &Path) -> Option<PathBuf> {
+    (object.with_extension(EXTENSION).is_file()).then(|| object.with_extension("swiftmodule"))
+}
+
 fn name_of(interface: &Path) -> String {
     let stem = interface.file_stem().unwrap_or_default();
     stem.to_string_lossy().into_owned()
