@@ -66,11 +66,11 @@ fn only_what_is_reached_of_an_imported_module_is_linked() {
     let source = "import Shapes\nprint(Wanted(), (5 as Any) is Error)";
     let image = project.image(source).unwrap();
     assert!(mentions(&image, "Wanted.") && !mentions(&image, "Unwanted"));
-    assert!(!mentions(&image, "Int._code"));
+    assert!(!mentions(&image, "_code.getter in conformance Int"));
     let image = project
         .image(&format!("import Bystander\n{source}"))
         .unwrap();
-    assert!(mentions(&image, "Int._code"));
+    assert!(mentions(&image, "_code.getter in conformance Int"));
 }
 
 #[test]
