@@ -90,6 +90,11 @@ impl Heap<'_> {
         let (m, node) = (self.snapshot, self.node(id));
         match self.task_state(id) {
             Some(State::ASLEEP) => Some("its timer"),
+            // What it awaited has finished, and is about to wake it.
+            Some(State::AWAITS_TASK) => {
+                let awaited = Task(Task(self.block(id).start).awaited().read(m));
+                (awaited.state().read(m).is_finished()).then_some("its executor")
+            }
             Some(state) => state.is_scheduled().then_some("its executor"),
             None => (matches!(node.kind, Kind::Object(_))
                 && node.strong > node.explained

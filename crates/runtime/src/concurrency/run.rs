@@ -26,7 +26,11 @@ pub fn run(thread: &Thread, job: Job, executor: Executor, task_executor: Addr, h
         executor: actor.map_or(executor, Executor::of_runtime),
         task_executor,
         host,
-        patience: order::patience(),
+        // A program's own executor would see a pause as a job too many.
+        patience: match task_executor {
+            Addr::NULL => order::patience(),
+            _ => u32::MAX,
+        },
         outer_access: thread.accesses.newest(),
     };
     thread.change(|activity| *activity = inner);

@@ -22,8 +22,8 @@ use crate::values::Value;
 /// What the compiler asks of a new task, beside the priority in the low byte.
 pub mod flags {
     pub const CHILD: u32 = 1 << 8;
-    pub const COPY_LOCALS: u32 = 1 << 10;
-    pub const INHERIT_PRIORITY: u32 = 1 << 11;
+    /// It is not detached, and so takes the priority and the task locals of its creator.
+    pub const INHERIT: u32 = 1 << 10;
     pub const ENQUEUE: u32 = 1 << 12;
     pub const ADD_TO_PENDING: u32 = 1 << 13;
     pub const NO_RESULT: u32 = 1 << 14;
@@ -196,7 +196,7 @@ pub fn create(
     };
     let (base, current) = match (flags & 0xFF, parent, creator) {
         (0, Some(parent), _) => (parent.base_priority().get(), parent.priority().get()),
-        (0, None, creator) if flags & flags::INHERIT_PRIORITY != 0 => {
+        (0, None, creator) if flags & flags::INHERIT != 0 => {
             let inherited = creator.map_or_else(Priority::outside_tasks, |creator| {
                 Priority(creator.base_priority().get())
             });
@@ -211,7 +211,7 @@ pub fn create(
     let innermost = thread.bindings().get();
     if parent.is_some() {
         task.bindings().set(locals::share(innermost));
-    } else if flags & flags::COPY_LOCALS != 0 {
+    } else if flags & flags::INHERIT != 0 {
         task.bindings().set(locals::copy_visible(innermost));
     }
     if let Some(preference) = options.preference.or(parent.map(executor::preference)) {
