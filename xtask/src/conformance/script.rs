@@ -37,7 +37,10 @@ const SUBSTITUTIONS: [(&str, &str); 25] = [
     ("%%", "%"),
     ("%target-build-swift ", "\"$TOOL\" lit swiftc "),
     ("%target-swift-frontend ", "\"$TOOL\" lit swiftc -frontend "),
-    ("%import-libdispatch", "-I \"$DISPATCH\""),
+    (
+        "%import-libdispatch",
+        "-I \"$DISPATCH\" -Xfrontend -import-module -Xfrontend Dispatch",
+    ),
     // The guest has no environment, so a test of a setting that is not the default fails.
     ("%env-", ""),
     // Every build has the compiler's plugins already.

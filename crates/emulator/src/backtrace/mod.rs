@@ -1,5 +1,6 @@
 //! Backtraces, from the chain of stack frames and the fragments' name tables.
 
+mod lines;
 mod prologue;
 mod swift_tasks;
 
@@ -10,6 +11,7 @@ use swift9_machine::{Address, Gate, Memory, Region, Registers, Scalar};
 use swift9_toolbox::{Calls, TaskId};
 
 use crate::cfm::Fragments;
+pub use lines::{Source, SourceLine, SourceMap};
 pub use prologue::{FrameState, pushes_frame};
 pub(crate) use swift_tasks::SwiftTasks;
 
@@ -141,6 +143,12 @@ impl<'a> Symbols<'a> {
 
 impl fmt::Display for Backtrace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, &SourceMap::default())
+    }
+}
+
+impl Backtrace {
+    pub(crate) fn write(&self, f: &mut fmt::Formatter<'_>, sources: &SourceMap) -> fmt::Result {
         let is_swift = self.event == Some(Self::SWIFT_TASK);
         if let Some(event) = self.event.filter(|_| !is_swift) {
             write!(f, "{event} by ")?;
@@ -160,7 +168,14 @@ impl fmt::Display for Backtrace {
             if frame.depth > depth {
                 writeln!(f, "  ... {} more frames", frame.depth - depth)?;
             }
-            writeln!(f, "  {frame}")?;
+            let source = sources.source(frame.address);
+            for (function, line) in &source.inlined {
+                writeln!(f, "      (inlined)  {function} at {line}")?;
+            }
+            match source.line {
+                Some(line) => writeln!(f, "  {frame} at {line}")?,
+                None => writeln!(f, "  {frame}")?,
+            }
             depth = frame.depth + frame.count;
         }
         Ok(())

@@ -1,0 +1,90 @@
+//! Gathers all that goes into a link.
+
+use std::path::PathBuf;
+
+use crate::build::Compiled;
+use crate::error::Result;
+use crate::guest::Guest;
+use crate::libraries::CONCURRENCY;
+use crate::module::{self, Imports};
+use crate::request::{Build, Format, Inputs, Product};
+use crate::xcoff::ObjectFile;
+use crate::{Toolchain, files};
+
+/// The objects of `guest/` that Swift may need.
+const SWIFT_SUPPORT: [&str; 3] = ["swift_image", "transfers", "locks"];
+
+/// The inputs of a link, but for the runtime and Mac OS.
+pub(crate) struct Parts {
+    /// The program's own objects, all of whose types are kept.
+    pub ordinary: Vec<ObjectFile>,
+    /// Those of modules and libraries, and the toolchain's.
+    pub stripped: Vec<ObjectFile>,
+    pub shared_libraries: Vec<PathBuf>,
+    pub has_swift: bool,
+}
+
+impl Toolchain {
+    pub(crate) fn parts(
+        &self,
+        build: &Build,
+        compiled: Compiled,
+        inputs: &Inputs,
+        guest: &Guest,
+    ) -> Result<Parts> {
+        let Compiled {
+            objects: mut ordinary,
+            mut imported,
+        } = compiled;
+        // C cannot import a module, and names its object instead.
+        imported.extend(
+            inputs
+                .objects
+                .iter()
+                .filter_map(|path| module::of_object(path)),
+        );
+        let imports = Imports::loaded(&imported, &build.module_folders())?;
+        let modules = match &imports.link[..] {
+            [] => Inputs::default(),
+            paths => Inputs::sort(paths)?,
+        };
+        let mut has_swift = !inputs.swift.is_empty();
+        for object in &ordinary {
+            has_swift |= object.uses_swift()?;
+        }
+        let application = build.product == Product::Application;
+        // A shared library exports from every object that it was given.
+        if application {
+            let is_same =
+                |object: &ObjectFile, path: &PathBuf| files::are_same(object.name.as_ref(), path);
+            ordinary.retain(|object| !modules.objects.iter().any(|path| is_same(object, path)));
+        }
+        let stripped = modules.objects.iter().map(|path| ObjectFile::read(path));
+        let mut stripped = stripped.collect::<Result<Vec<_>>>()?;
+
+        let mut support = vec![guest.object("math")];
+        support.extend(application.then(|| guest.object("start")));
+        support.extend((build.format == Format::MachO).then(|| guest.object("darwin")));
+        if has_swift {
+            let objects = ordinary.iter().chain(&stripped);
+            for (library, code) in self.libraries_for(objects, &imports.names)? {
+                stripped.extend(code);
+                if *library == CONCURRENCY {
+                    // The image's weak reference keeps only an ordinary definition alive.
+                    ordinary.push(ObjectFile::from_cache(&guest.object("concurrency"))?);
+                }
+            }
+            support.extend(SWIFT_SUPPORT.map(|name| guest.object(name)));
+            support.extend(self.stdlib.objects()?);
+        }
+        for path in support {
+            stripped.push(ObjectFile::from_cache(&path)?);
+        }
+        Ok(Parts {
+            ordinary,
+            stripped,
+            shared_libraries: [&inputs.libraries[..], &modules.libraries].concat(),
+            has_swift,
+        })
+    }
+}
