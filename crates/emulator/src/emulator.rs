@@ -1,6 +1,7 @@
 //! One run of an application: its init routines, its main routine and its end.
 
 use std::cell::RefCell;
+use std::num::NonZeroU8;
 use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
@@ -97,6 +98,12 @@ impl Emulator {
             .count_arc
             .then(|| emulator.observe(ArcTally::default()));
         Ok(emulator)
+    }
+
+    /// Runs the pool of Swift's tasks on this many MP tasks, by having `MPProcessors` give that
+    /// number. It must be set before the program runs.
+    pub fn set_pool(&mut self, size: NonZeroU8) {
+        self.toolbox.state.kernel.set_processors(size);
     }
 
     /// Has the run end as at a limit, with each task's backtrace, soon after `flag` is set.

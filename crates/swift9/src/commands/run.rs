@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Read, Write};
+use std::num::NonZeroU8;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Mutex;
@@ -46,9 +47,12 @@ pub struct Setup {
     /// Stop after this many instructions
     #[arg(long, value_name = "N")]
     max_instructions: Option<u64>,
-    /// Decides random numbers, hash seeds and where tasks are preempted
+    /// Decides random numbers, hash seeds, the order of Swift's tasks and where MP tasks are preempted
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
+    /// Run Swift's tasks on this many MP tasks, which preempt one another
+    #[arg(long, value_name = "N", default_value = "1")]
+    pub pool: NonZeroU8,
     /// Run as if a shared library were not installed
     #[arg(long, value_name = "NAME")]
     without_library: Vec<String>,
@@ -203,6 +207,7 @@ impl Options {
             ..self.setup.options()
         };
         let mut emulator = load(program, &self.runtime, &options)?;
+        emulator.set_pool(self.setup.pool);
         emulator.stop_when(interrupt::flag());
         let (sources, runtime) = (emulator.sources(), emulator.runtime().cloned());
         let watch = self.heap.watch(&mut emulator);

@@ -50,7 +50,7 @@ fn options_reach_the_compilers() {
     let folder = Project::with(&[
         (
             "app.swift",
-            "@main struct App { static func main() { print(#fileID, flags(), level()) } }",
+            "@available(macOS 13, *) @main struct App { static func main() { print(#fileID, flags(), level()) } }",
         ),
         (
             "other.swift",
@@ -122,6 +122,98 @@ fn a_failed_build_shows_diagnostics_and_keeps_the_old_output() {
         (contents("bad.pef"), contents("good.swift")),
         ("old".into(), String::new())
     );
+}
+
+#[test]
+fn a_module_brings_the_modules_and_libraries_that_it_imports() {
+    let folder = Project::with(&[
+        (
+            "main.c",
+            "int answer(void);\nint main(void) { return answer(); }",
+        ),
+        ("step.c", "int step(void) { return 2; }"),
+        (
+            "count.swift",
+            "import Synchronization\n@_silgen_name(\"step\") func step() -> Int\n\
+             let total = Atomic(40)\n\
+             public func next() -> Int { total.add(step(), ordering: .relaxed).newValue }",
+        ),
+        (
+            "text.swift",
+            "@_implementationOnly import Count\n\
+             @_cdecl(\"answer\") public func answer() -> Int { next() }\n\
+             public func fail() -> Never { fatalError() }\n\
+             extension Collection {\n\
+                 public func trimmingPrefix(while test: (Element) throws -> Bool) rethrows -> SubSequence {\n\
+                     print(\"its own\"); return try drop(while: test) } }",
+        ),
+        (
+            "main.swift",
+            "import Text\nprint(answer(), [0, 1].trimmingPrefix(while: { $0 == 0 }))\n\
+             if CommandLine.argc > 1 { fail() }",
+        ),
+    ]);
+    stdout(&folder, "build --module Count count.swift step.c -o made");
+    stdout(
+        &folder,
+        "build --module Text text.swift -g -Onone -I made -o made",
+    );
+    fs::rename(folder.path("made"), folder.path("moved")).unwrap();
+    assert_eq!(
+        stdout(&folder, "run main.swift -I moved"),
+        "its own\n42 [1]\n"
+    );
+    assert_eq!(folder.sh("swift9 run main.c moved/Text.o").status, 42);
+    let crash = folder.sh("swift9 run main.swift -I moved -- fail").stderr;
+    let frame = crash.lines().find(|line| line.contains("fail()"));
+    assert!(
+        frame.is_some_and(|line| line.contains("text.swift:3")),
+        "{crash}"
+    );
+}
+
+#[test]
+fn a_module_that_cannot_be_made_leaves_nothing() {
+    let folder = Project::with(&[("a.swift", ""), ("bad.swift", "func"), ("a.c", "")]);
+    for (line, message) in [
+        ("--module ../A a.swift", "not a valid identifier"),
+        ("--module A bad.swift", "bad.swift:1"),
+        ("--module A a.c", "needs a name and a Swift file"),
+        ("--module A a.swift --shared", "cannot be used with"),
+    ] {
+        let output = folder.sh(&format!("swift9 build {line} -o out"));
+        let said = output.stderr;
+        assert!(
+            output.status != 0 && said.contains(message),
+            "{line}: {said}"
+        );
+        assert!(!folder.path("out").exists());
+    }
+}
+
+#[test]
+fn pruning_says_what_it_frees_and_a_dry_run_frees_nothing() {
+    let folder = Project::with(&[]);
+    let stale = folder.path("stdlib-code-0123456789ab");
+    fs::create_dir(&stale).unwrap();
+    fs::write(stale.join("Swift.o"), vec![0; 3 << 19]).unwrap();
+    for (options, total, remains) in [
+        (&["--dry-run"][..], "would free 1.5 MB\n", true),
+        (&[], "freed 1.5 MB\n", false),
+    ] {
+        let mut command = folder.swift9();
+        command.env("SWIFT9_CACHE", folder.path(""));
+        let output = command
+            .args(["toolchain", "prune"])
+            .args(options)
+            .output()
+            .unwrap();
+        assert!(
+            String::from_utf8_lossy(&output.stdout).ends_with(total),
+            "{output:?}"
+        );
+        assert_eq!(stale.exists(), remains);
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::io::sink;
 
 use fastrand::Rng;
 use swift9_abi::Memory;
+use swift9_abi::concurrency::Task;
 use swift9_emulator::Design;
 use swift9_heap::snapshot::{Origin, Role};
 use swift9_heap::{Addr, Heap, Selection, Snapshot};
@@ -112,6 +113,35 @@ fn each_kind_of_corruption_is_named() {
     }
 }
 
+#[test]
+fn a_task_whose_lists_go_round_is_named() {
+    let (sound, _) = run("cycles", Design::default(), &[]);
+    let heap = Heap::new(&sound);
+    assert_eq!(heap.problems().1, 0);
+    let mut tasks = objects(&heap, "Task").into_iter().map(Task);
+    let task = tasks.find(|it| it.frames(&sound).count() > 0).unwrap();
+    let slab = task.slab().read(&sound);
+    let loops = [
+        [
+            (task.newest_child().address(), task.0),
+            (task.older_sibling().address(), task.0),
+        ],
+        [
+            (slab.previous().address(), slab.0),
+            (slab.previous_top().address(), task.top().read(&sound)),
+        ],
+    ];
+    for pokes in loops {
+        let mut corrupt = sound.clone();
+        for (at, word) in pokes {
+            poke(&mut corrupt, at, word.0);
+        }
+        let heap = Heap::new(&corrupt);
+        let mut problems = heap.problems().0.iter();
+        assert!(problems.any(|it| it.text == "Task has a list with no end"));
+    }
+}
+
 /// A word of an object, or of the records that it leads to by absolute and relative pointers.
 fn word_that_matters(snapshot: &Snapshot, rng: &mut Rng) -> Addr {
     let objects = snapshot
@@ -136,9 +166,9 @@ fn word_that_matters(snapshot: &Snapshot, rng: &mut Rng) -> Addr {
 fn a_corrupt_heap_or_corrupt_records_never_panic() {
     let rounds = std::env::var("SWIFT9_ROUNDS").map_or(150, |text| text.parse().unwrap());
     let mut diagnosed = 0;
-    for (fixture, design) in ["containers", "closures", "reachable", "probes"]
+    for (fixture, design) in ["containers", "closures", "reachable", "probes", "cycles"]
         .into_iter()
-        .zip(Design::ALL)
+        .zip(Design::ALL.into_iter().cycle())
     {
         let (sound, _) = run(fixture, design, &[]);
         for seed in 0..rounds {

@@ -12,7 +12,11 @@ pub fn built(arguments: &str) -> PathBuf {
     let (name, options) = arguments.split_once(' ').unwrap_or((arguments, ""));
     let (source, homes) = (
         format!("{name}.swift"),
-        [checkout().join("fixtures/leaks"), beside("heap")],
+        [
+            checkout().join("fixtures/leaks"),
+            checkout().join("fixtures/concurrency"),
+            beside("heap"),
+        ],
     );
     let home = homes.iter().find(|home| home.join(&source).exists());
     support::built(home.unwrap(), format!("{source} {options}").trim())

@@ -1,5 +1,6 @@
 //! The guest runtime against models and against the compiler, on generated inputs.
 
+mod concurrency;
 mod counting;
 mod layouts;
 

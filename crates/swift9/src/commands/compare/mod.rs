@@ -5,6 +5,7 @@ mod table;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
+use std::num::NonZeroU8;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -135,8 +136,8 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
         ..args.setup.options()
     };
     let mut streams = Recording::default();
-    let runs =
-        (runtimes.into_iter()).map(|runtime| side(&program, runtime, &options, &mut streams));
+    let runs = (runtimes.into_iter())
+        .map(|runtime| side(&program, runtime, &options, args.setup.pool, &mut streams));
     let runs = runs.collect::<anyhow::Result<Vec<_>>>()?;
     let comparison = Comparison {
         version: 1,
@@ -159,6 +160,7 @@ fn side(
     program: &Program,
     runtime: Runtime,
     options: &swift9_emulator::Options,
+    pool: NonZeroU8,
     streams: &mut Recording,
 ) -> anyhow::Result<Side> {
     let count_arc = runtime.design_for("counting allocations");
@@ -167,6 +169,7 @@ fn side(
         ..options.clone()
     };
     let mut emulator = run::load(program, &runtime, &options)?;
+    emulator.set_pool(pool);
     emulator.stop_when(interrupt::flag());
     streams.position = 0;
     let report = emulator.run(streams);
