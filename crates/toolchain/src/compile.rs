@@ -1,5 +1,6 @@
 //! Compiles a build's sources to XCOFF objects.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -103,7 +104,10 @@ impl<'a> Compiler<'a> {
         } else if toolchain.line_tables {
             swift.args(["-gline-tables-only", "-dwarf-version=3"]);
         }
-        let ir = self.front_end(&mut swift, &object.with_extension("ll"))?;
+        let mut ir = self.front_end(&mut swift, &object.with_extension("ll"))?;
+        if toolchain.line_tables {
+            ir = with_whole_names(&ir);
+        }
         (toolchain.cross).assemble_swift(&ir, build.optimization, object)?;
         module::read_trace(&trace)
     }
@@ -143,6 +147,20 @@ impl<'a> Compiler<'a> {
             None => Error::Compile { diagnostics },
         })
     }
+}
+
+/// Has line tables keep each inlined function's mangled name, which has its argument labels.
+fn with_whole_names(ir: &str) -> String {
+    const KIND: &str = "emissionKind: LineTablesOnly";
+    let lines = ir.split_inclusive('\n').map(|line| {
+        match line.starts_with('!') && line.contains("= distinct !DICompileUnit(") {
+            true => {
+                Cow::from(line.replacen(KIND, &format!("{KIND}, debugInfoForProfiling: true"), 1))
+            }
+            false => Cow::from(line),
+        }
+    });
+    lines.collect()
 }
 
 /// The names of all the modules that the front end may look for, and some other words.

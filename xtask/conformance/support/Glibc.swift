@@ -76,3 +76,10 @@ public func write(_ stream: CInt, _ buffer: UnsafeRawPointer!, _ size: Int) -> I
     if stream == Child.input { Child.tell("close") }
     return 0
 }
+
+public let LC_ALL: CInt = 6
+
+/// Swift's printing never asks the C library, so only the "C" locale is offered.
+@discardableResult public func setlocale(_: CInt, _ name: String) -> String? {
+    ["", "C"].contains(name) ? "C" : nil
+}

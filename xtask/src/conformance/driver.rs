@@ -13,8 +13,9 @@ use super::libraries;
 use super::tools::{KEPT, variable};
 
 /// Options that concern only how the driver divides its work, or files that no test reads.
+/// The last would rebuild the standard library from a textual interface, which it lacks.
 const IGNORED: &str = "-Xfrontend -Xlinker -wmo -whole-module-optimization -sil-verify-all \
-    -emit-dependencies -serialize-diagnostics -driver-filelist-threshold=0 -j2";
+    -emit-dependencies -serialize-diagnostics -driver-filelist-threshold=0 -j2 -enable-ossa-modules";
 
 /// Options whose value may follow a `=`.
 const JOINED: [&str; 3] = ["-module-name", "-emit-module-path", "-I"];
