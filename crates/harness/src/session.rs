@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use swift9_toolchain::{Toolchain, interrupt};
+use swift9_toolchain::{Progress, Toolchain, interrupt};
 
 use crate::baseline::Baseline;
 use crate::bless::Blessings;
@@ -53,7 +53,7 @@ impl Plan {
         let session = Session {
             settings,
             extras: &self.extras,
-            toolchain: toolchain.map(Toolchain::with_line_tables),
+            toolchain: toolchain.map(|it| it.with_line_tables().with_progress(Progress::Shown)),
             has_failed: AtomicBool::new(false),
             warned: Mutex::default(),
             baseline: (baseline.map(|path| Baseline::open(path, settings.bless))).transpose()?,

@@ -26,7 +26,8 @@ const LIBRARIES: [&str; 7] = [
 const ALWAYS: usize = 5;
 
 const FLAGS: &str = "-swift-version 5 -DSWIFT_ENABLE_REFLECTION -enable-builtin-module \
-    -DSWIFT_ENABLE_EXPERIMENTAL_CONCURRENCY -disable-availability-checking";
+    -DSWIFT_ENABLE_EXPERIMENTAL_CONCURRENCY -disable-availability-checking \
+    -enforce-exclusivity=unchecked";
 
 /// Whether `module` is among the libraries.
 pub fn is_one(module: &str) -> bool {

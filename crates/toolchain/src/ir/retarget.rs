@@ -74,10 +74,11 @@ fn flatten_requirements_base(line: &str) -> Option<String> {
 /// tearing, where LLVM would call a library.
 fn inline_atomic_load(line: &str, serial: usize) -> Option<String> {
     let (result, operands) = line.split_once(" = load atomic i64, ")?;
-    let address = operands.strip_suffix(" monotonic, align 8")?;
+    // What follows is its line, with debugging information.
+    let (address, notes) = operands.split_once(" monotonic, align 8")?;
     let bits = format!("%swift9.bits.{serial}");
     Some(format!(
-        "  {bits} = load volatile double, {address}, align 8\n{result} = bitcast double {bits} to i64"
+        "  {bits} = load volatile double, {address}, align 8{notes}\n{result} = bitcast double {bits} to i64"
     ))
 }
 
@@ -202,6 +203,8 @@ mod tests {
     fn a_relaxed_wide_load_needs_no_call() {
         let marked = mark_relative_pointers("  %1 = load atomic i64, ptr %0 monotonic, align 8");
         assert!(marked.contains("load volatile double, ptr %0, align 8\n  %1 = bitcast double"));
+        let line = "  %1 = load atomic i64, ptr %0 monotonic, align 8, !dbg !7";
+        assert!(mark_relative_pointers(line).contains("double, ptr %0, align 8, !dbg !7\n"));
     }
 
     #[test]
