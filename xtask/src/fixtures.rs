@@ -26,6 +26,12 @@ pub fn run() -> Result<()> {
     shell::run(swift9_test()?.args(["fixtures", "--format", "macho"]))
 }
 
+/// Runs every fixture optimised on each runtime, and unoptimised on the default one.
+pub fn run_some() -> Result<()> {
+    shell::run(swift9_test()?.args(["fixtures", "--runtime", "all", "-O"]))?;
+    shell::run(swift9_test()?.args(["fixtures", "-Onone"]))
+}
+
 /// Compares the portable fixtures' expected output with the host's, or writes it.
 pub fn reference(bless: bool) -> Result<()> {
     let mut command = swift9_test()?;

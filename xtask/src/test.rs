@@ -1,5 +1,7 @@
 //! `cargo xtask test`.
 
+use std::time::Instant;
+
 use anyhow::Result;
 use swift9_roms::Design;
 use swift9_toolchain::{Cache, Origin, Progress, Toolchain};
@@ -10,27 +12,70 @@ use crate::{compat, conformance, fixtures, system};
 
 const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
-/// Installs all that the tests need, and runs them, the quickest checks first.
+/// What only `--full` runs.
+const LEFT_OUT: &str = "\
+Left to `cargo xtask test --full`:
+  - most of Swift's own tests: this ran one in four of test/, each at one level on one design
+  - the fixtures at -Onone on the other three designs, as Mach-O, and on x86-64 Swift
+  - the crates' public API against the release's";
+
+/// Installs all that the tests need and runs them, with the long suites if `full`.
 pub fn run(full: bool) -> Result<()> {
     system::install(system::TO_BUILD)?;
     system::install(system::DEBUGGERS)?;
     system::install_rust_components()?;
     shell::run(cargo().args(["fmt", "--all", "--check"]))?;
     shell::run(cargo().args(["fmt", "--check", "--manifest-path", RUNTIME_MANIFEST]))?;
-    shell::run(
-        cargo()
-            .args(["clippy", "--locked", "--workspace", "--all-targets"])
-            .args(DENY_WARNINGS),
-    )?;
+    let cargo_test = || {
+        let mut command = cargo();
+        command.args(["test", "--locked", "--workspace", "--no-fail-fast"]);
+        command
+    };
+    // Swift's libraries take one core for a long time, so Rust is compiled meanwhile.
+    std::thread::scope(|scope| {
+        let swift = scope.spawn(|| {
+            timed("Swift's toolchain", || {
+                Ok(swift_toolchain()?.install_libraries()?)
+            })
+        });
+        let rust = timed("lints", lint)
+            .and_then(|()| timed("compiling", || shell::run(cargo_test().arg("--no-run"))))
+            // Said at once, since the other half may take many minutes more.
+            .inspect_err(|error| eprintln!("error: {error:#}"));
+        rust.and(
+            swift
+                .join()
+                .unwrap_or_else(|it| std::panic::resume_unwind(it)),
+        )
+    })?;
+    timed("Rust's tests", || shell::run(&mut cargo_test()))?;
+    timed("fixtures", || match full {
+        true => fixtures::reference(false).and_then(|()| fixtures::run()),
+        false => fixtures::run_some(),
+    })?;
+    timed("timing", || crate::timing::run(Default::default()))?;
+    let files_only = !full;
+    timed("releases", || compat::run(&compat::Options { files_only }))?;
+    let options = conformance::Options::sample(!full);
+    timed("Swift's tests", || conformance::run(&options))?;
+    if !full {
+        println!("{LEFT_OUT}");
+    }
+    Ok(())
+}
+
+fn timed(what: &str, step: impl FnOnce() -> Result<()>) -> Result<()> {
+    let started = Instant::now();
+    step()?;
+    eprintln!("xtask: {what} took {} s", started.elapsed().as_secs());
+    Ok(())
+}
+
+fn lint() -> Result<()> {
+    let clippy = ["clippy", "--locked", "--workspace", "--all-targets"];
+    shell::run(cargo().args(clippy).args(DENY_WARNINGS))?;
     lint_runtime()?;
-    crate::fuzz::lint()?;
-    swift_toolchain()?;
-    shell::run(cargo().args(["test", "--locked", "--workspace", "--no-fail-fast"]))?;
-    fixtures::reference(false)?;
-    fixtures::run()?;
-    crate::timing::run(Default::default())?;
-    compat::run(&compat::Options { files_only: !full })?;
-    conformance::run(&conformance::Options::default())
+    crate::fuzz::lint()
 }
 
 /// Has the test that checks the Toolbox page write it instead.

@@ -56,9 +56,10 @@ public func hide(_ pointer: OpaquePointer) -> OpaquePointer { pointer }
 
 @_silgen_name("swift_getMetadataKind") func kindNumber(_: Any.Type) -> UInt
 
-/// What upstream's C++ calls the kind of a type's metadata.
+/// What upstream's C++ calls the kind of a type's metadata. StdlibUnittest declares it as a method,
+/// so it must stay out of this module's interface, where the compiler would compare the two.
 @_silgen_name("getMetadataKindOf")
-public func kindName<T>(of _: T) -> UnsafePointer<CChar> {
+func kindName<T>(of _: T) -> UnsafePointer<CChar> {
     let names: [UInt: StaticString] = [0: "Class", 0x200: "Struct", 0x201: "Enum", 0x202: "Optional", 0x303: "Existential"]
     guard let name = names[kindNumber(T.self)] else { fatalError("getMetadataKindOf: \(T.self) is of another kind") }
     return UnsafeRawPointer(name.utf8Start).assumingMemoryBound(to: CChar.self)

@@ -15,7 +15,7 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use swift9_roms::Design;
-use swift9_toolchain::Optimization;
+use swift9_toolchain::{Optimization, fingerprint};
 
 use self::catalog::{Group, Test};
 use self::known::List;
@@ -40,6 +40,9 @@ pub struct Options {
     /// Run only at this level
     #[arg(long, allow_hyphen_values = true, value_parser = ["-O", "-Onone"])]
     level: Option<String>,
+    /// Run one in four of the tests under test/, each at one level on one design
+    #[arg(long, conflicts_with_all = ["runtime", "level"])]
+    sample: bool,
     /// Name each test and its group, and run none
     #[arg(long)]
     list: bool,
@@ -52,6 +55,14 @@ pub struct Options {
 }
 
 impl Options {
+    /// The options for a sample of the tests, or else for all.
+    pub fn sample(sample: bool) -> Self {
+        Self {
+            sample,
+            ..Self::default()
+        }
+    }
+
     fn wants(&self, test: &Test) -> bool {
         (self.group.is_empty() || self.group.contains(&test.group))
             && (self.filters.is_empty() || self.filters.iter().any(|it| test.name.contains(it)))
@@ -130,14 +141,29 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 fn cases<'a>(test: &'a Test, options: &Options) -> Vec<Case<'a>> {
-    let designs = options.runtime.map_or(Design::ALL.into(), |it| vec![it]);
-    let is_wanted = |level: &Optimization| options.level.iter().all(|it| it == level.flag());
+    let (mut levels, mut designs) = (test.levels.clone(), Design::ALL.to_vec());
+    if options.sample {
+        // The name decides, so that the sample stays the same as other tests come and go.
+        let hash = usize::from_str_radix(&fingerprint([&test.name])[..6], 16).unwrap_or(0);
+        if !test.name.starts_with("test/") || !hash.is_multiple_of(4) {
+            return Vec::new();
+        }
+        levels = vec![levels[hash / 4 % levels.len()]];
+        designs = vec![designs[hash / 8 % designs.len()]];
+    } else if test.group == Group::Collections && options.level.is_none() {
+        // They take hours, nearly all of it in libraries that no level changes.
+        levels.drain(..levels.len() - 1);
+    }
+    if test.group == Group::Collections {
+        designs.truncate(1);
+    }
+    levels.retain(|level| options.level.iter().all(|it| it == level.flag()));
     let case = |level| Case {
         test,
         level,
-        designs: designs.clone(),
+        designs: options.runtime.map_or(designs.clone(), |it| vec![it]),
     };
-    (test.levels.iter().copied().filter(is_wanted).map(case)).collect()
+    levels.into_iter().map(case).collect()
 }
 
 /// Every executable test by what it needs, with the results of those that ran.
