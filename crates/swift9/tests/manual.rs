@@ -1,4 +1,4 @@
-//! The generated part of the manual. `cargo xtask toolbox-page` rewrites it.
+//! The manual: its workflow, and its generated page. `cargo xtask toolbox-page` rewrites that.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -6,7 +6,7 @@ use std::fmt::Write;
 use swift9_emulator::Library;
 use swift9_toolchain::SystemLibrary;
 
-use crate::support::checkout;
+use crate::support::{Project, checkout};
 
 const MARKER: &str = "<!-- The rest is written by `cargo xtask toolbox-page`. -->\n";
 const WIDTH: usize = 100;
@@ -81,5 +81,23 @@ fn the_toolbox_page_is_current() {
     assert!(
         page == current,
         "docs/toolbox.md is out of date; run `cargo xtask toolbox-page`"
+    );
+}
+
+#[test]
+fn the_workflows_commands_suit_a_project_with_one_test() {
+    let page = std::fs::read_to_string(checkout().join("docs/testing.md")).unwrap();
+    let step = |start| {
+        page.lines()
+            .find_map(|line| line.trim().strip_prefix(start))
+    };
+    let project = Project::with(&[("tests/a.swift", "print(1)"), ("tests/a.out", "1\n")]);
+    let options = step("- run: swift9 test").unwrap();
+    (project.sh(&format!("swift9 test{options}"))).expect(0, &["8 passed"]);
+    let uploaded = step("with: { name: results, path: ").unwrap();
+    assert!(
+        project
+            .read(uploaded.trim_end_matches(" }"))
+            .contains("<testcase")
     );
 }

@@ -69,8 +69,9 @@ impl Debian {
         }
         if !Apt::is_available() {
             return Err(Error::Setup(format!(
-                "this is not an x86-64 Debian machine; name a Swift {SWIFT_VERSION} \
-                 and its source with --swift DIR --source DIR"
+                "this is not an x86-64 machine with Debian's keys; on Ubuntu, install the package \
+                 debian-archive-keyring and give a Debian mirror with --mirror URL; or name a \
+                 Swift {SWIFT_VERSION} and its source with --swift DIR --source DIR"
             )));
         }
         let apt = progress.step("[1/6] Reading Debian's package lists", || {
