@@ -51,6 +51,9 @@ public enum Pipe {
     }
 }
 
+/// The tests call this only from an exit routine, where `exit` too ends the program.
+public func _exit(_ status: CInt) -> Never { exit(status) }
+
 public struct timeval {
     public var tv_sec: time_t, tv_usec: Int
     public init(tv_sec: time_t, tv_usec: Int) { (self.tv_sec, self.tv_usec) = (tv_sec, tv_usec) }
@@ -75,4 +78,11 @@ public func write(_ stream: CInt, _ buffer: UnsafeRawPointer!, _ size: Int) -> I
 @discardableResult public func close(_ stream: CInt) -> CInt {
     if stream == Child.input { Child.tell("close") }
     return 0
+}
+
+public let LC_ALL: CInt = 6
+
+/// Swift's printing never asks the C library, so only the "C" locale is offered.
+@discardableResult public func setlocale(_: CInt, _ name: String) -> String? {
+    ["", "C"].contains(name) ? "C" : nil
 }
