@@ -209,23 +209,14 @@ impl Task {
         })
     }
 
-    /// The start and end of each frame that it has allocated, newest first. Corrupt memory can
-    /// make the list endless.
-    pub fn frames(self, m: impl Memory) -> impl Iterator<Item = (Addr, Addr)> {
+    /// Its slabs, newest first, each with the end of its last frame. Corrupt memory can make
+    /// the list endless.
+    pub fn slabs(self, m: impl Memory) -> impl Iterator<Item = (Slab, Addr)> {
         let newest = (self.slab().read(m), self.top().read(m));
-        let slabs = successors(Some(newest), move |&(slab, _)| {
+        let all = successors(Some(newest), move |&(slab, _)| {
             Some((slab.previous().read(m), slab.previous_top().read(m)))
         });
-        let in_slab = move |(slab, top): (Slab, Addr)| {
-            let ending_at = move |end: Addr| {
-                let start = Slab::frame_ending_at(end).read(m);
-                (slab.start() <= start && start < end).then_some((start, end))
-            };
-            successors(ending_at(top), move |&(start, _)| ending_at(start))
-        };
-        (slabs.take(Slab::MAX_CHAIN))
-            .take_while(|(slab, _)| !slab.0.is_null())
-            .flat_map(in_slab)
+        all.take_while(|(slab, _)| !slab.0.is_null())
     }
 }
 
@@ -246,13 +237,20 @@ slots!(Slab {
 impl Slab {
     /// The size of its own words, of which the last is 0.
     pub const HEADER: u32 = 4 * WORD;
-    /// More slabs than the largest heap has room for.
-    const MAX_CHAIN: usize = 1 << 20;
 
     /// Where its first frame goes.
     #[inline(always)]
     pub fn start(self) -> Addr {
         self.0 + Self::HEADER
+    }
+
+    /// The start and end of each of its frames up to `top`, newest first.
+    pub fn frames(self, m: impl Memory, top: Addr) -> impl Iterator<Item = (Addr, Addr)> {
+        let ending_at = move |end: Addr| {
+            let start = Self::frame_ending_at(end).read(m);
+            (self.start() <= start && start < end).then_some((start, end))
+        };
+        successors(ending_at(top), move |&(start, _)| ending_at(start))
     }
 
     /// The last word of a frame, which says where the frame starts.

@@ -107,7 +107,9 @@ impl<'a> SwiftTasks<'a> {
     /// Where each async function of `task` returns to, innermost first.
     fn callers(&self, task: Task) -> impl Iterator<Item = Addr> {
         let m = self.memory;
-        let frames: Vec<_> = task.frames(m).take(MAX_FRAMES).map(|it| it.0).collect();
+        let slabs = task.slabs(m).take(MAX_FRAMES);
+        let frames = slabs.flat_map(|(slab, top)| slab.frames(m, top));
+        let frames: Vec<_> = frames.take(MAX_FRAMES).map(|(start, _)| start).collect();
         let age: FxHashMap<_, _> = frames.iter().copied().zip(0..).collect();
         // Other frames hold values, and seldom ones that look so much like a context.
         let is_context = |frame: Addr| {

@@ -85,10 +85,12 @@ impl Heap<'_> {
         // Between a store and its retain, a register holds a reference that no count shows.
         let may_be_uncounted = |holder| !self.snapshot.exited && matches!(holder, Holder::Held(_));
         roots.retain(|&(id, holder)| self.has_hidden_owner(id) || may_be_uncounted(holder));
+        // These come first, as a word that also points to such a task may be left over.
+        let scheduled = self.ids().filter(|&id| self.runtime_holder(id).is_some());
+        roots.splice(..0, scheduled.map(|id| (id, Holder::Itself)));
         let needs_none = |&id: &NodeId| {
             matches!(self.node(id).state, State::Immortal | State::Deinitializing)
                 || self.block(id).origin == Origin::System
-                || self.runtime_holder(id).is_some()
         };
         roots.extend(self.ids().filter(needs_none).map(|id| (id, Holder::Itself)));
         roots

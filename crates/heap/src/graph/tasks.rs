@@ -33,23 +33,25 @@ impl Scanner<'_, '_> {
         self.found
             .guessed
             .get_or_insert_with(|| "its frames have no types".into());
-        self.within(".frames", |this| {
-            for (start, end) in task.frames(m) {
-                // The last word of a frame is the runtime's.
-                for at in (start.0..end.0.saturating_sub(WORD)).step_by(WORD as usize) {
-                    if !this.has_time() {
-                        return;
-                    }
-                    let value = m.pointer(Addr(at));
-                    if value != task.0 && this.heap.containing(value).is_some() {
-                        this.note(value, Link::of(Strength::Conservative));
-                    }
-                }
-                if !this.has_time() {
-                    return;
+        self.within(".frames", |this| _ = this.frames(task));
+    }
+
+    /// Gives none if it runs out of time.
+    fn frames(&mut self, task: Task) -> Option<()> {
+        let m = self.heap.snapshot;
+        for (slab, top) in task.slabs(m) {
+            self.has_time().then_some(())?;
+            let words = |(start, end): (Addr, Addr)| (start.0..end.0).step_by(WORD as usize);
+            for at in slab.frames(m, top).flat_map(words) {
+                self.has_time().then_some(())?;
+                let value = m.pointer(Addr(at));
+                let is_own = value == task.0 || (slab.0..top).contains(&value);
+                if !is_own && self.heap.containing(value).is_some() {
+                    self.note(value, Link::of(Strength::Conservative));
                 }
             }
-        });
+        }
+        Some(())
     }
 
     fn task_link(&mut self, name: &str, task: Task) {

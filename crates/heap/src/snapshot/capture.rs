@@ -6,7 +6,9 @@ use swift9_emulator::{Emulator, Ending, Survey, TaskId};
 use swift9_machine::{Address, Region};
 use swift9_toolbox::Owner;
 
-use super::{Block, Call, Foreign, Held, Origin, Recorder, Role, Segment, Snapshot, Variable};
+use super::{
+    Block, Call, Foreign, Held, Origin, Recorder, Role, Segment, Snapshot, Variable, scheduler,
+};
 use crate::types::printable;
 
 /// The room below a stack pointer that a leaf function may be using.
@@ -126,7 +128,11 @@ impl Tasks {
                 .filter(|&at| stack.contains(at))
                 .unwrap_or(stack.start);
             let len = stack.end() - start;
-            (tasks.stacks).extend(segment(survey, Role::Stack, &name, Region { start, len }));
+            let mut copy = segment(survey, Role::Stack, &name, Region { start, len });
+            if let Some(copy) = copy.as_mut().filter(|_| in_call) {
+                scheduler::blank_frames(survey, Address(registers.gpr[1]), copy);
+            }
+            tasks.stacks.extend(copy);
         }
         tasks.hold("Multiprocessing Services", kernel.held_words());
         tasks

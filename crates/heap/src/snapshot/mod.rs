@@ -3,6 +3,7 @@
 mod capture;
 mod core_file;
 mod recorder;
+mod scheduler;
 
 use swift9_abi::{Addr, Memory};
 use swift9_roms::Design;

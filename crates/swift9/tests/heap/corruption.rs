@@ -119,7 +119,7 @@ fn a_task_whose_lists_go_round_is_named() {
     let heap = Heap::new(&sound);
     assert_eq!(heap.problems().1, 0);
     let mut tasks = objects(&heap, "Task").into_iter().map(Task);
-    let task = tasks.find(|it| it.frames(&sound).count() > 0).unwrap();
+    let task = tasks.find(|it| it.slabs(&sound).count() > 0).unwrap();
     let slab = task.slab().read(&sound);
     let loops = [
         [

@@ -1,0 +1,43 @@
+//! Keeps the frames of the runtime's scheduler from hiding leaks.
+//!
+//! They last as long as the program, so they fill with the addresses of tasks that once ran.
+//! They own nothing: a task that runs, or is ready to, is known by its state.
+
+use swift9_emulator::Survey;
+use swift9_machine::Address;
+
+use super::Segment;
+
+/// The loop that takes jobs from the queues, and the innermost function that it runs one with.
+const OUTERMOST: &str = "swift9_runtime::concurrency::scheduler::serve";
+const INNERMOST: &str = "swift9_runtime::concurrency::transfer::run_async";
+/// Where a function's callee saves the address that it returns to.
+const SAVED_LR: u32 = 8;
+/// The most frames that lie between the two.
+const MAX_BETWEEN: usize = 2;
+
+/// Zeroes those frames in the copy of a stack whose pointer is `sp`.
+pub(super) fn blank_frames(survey: &Survey, sp: Address, stack: &mut Segment) {
+    let read = |at: Address| survey.memory.read::<Address>(at.cast()).ok();
+    let chain = std::iter::successors(Some(sp), |&frame| read(frame).filter(|&up| up > frame));
+    let frames: Vec<_> = chain.collect();
+    let is_in = |function: &str, frame: Address| {
+        let named = read(frame + SAVED_LR).and_then(|lr| survey.frames(&[lr]).pop()?.function);
+        named.is_some_and(|(name, _)| name == function)
+    };
+    // Only the program's start lies outside the scheduler.
+    let mut outer = (0..frames.len()).rev().take(8);
+    let Some(serve) = outer.find(|&index| is_in(OUTERMOST, frames[index])) else {
+        return;
+    };
+    let mut inner = (0..serve).rev().take(MAX_BETWEEN + 1);
+    let first = inner.find(|&index| is_in(INNERMOST, frames[index]));
+    let offset = |frame: Address| frame.0.wrapping_sub(stack.start.0) as usize;
+    // What lies outside was left by `main`, to which the scheduler never returns.
+    if let Some(bytes) = stack
+        .bytes
+        .get_mut(offset(frames[first.unwrap_or(serve)])..)
+    {
+        bytes.fill(0);
+    }
+}
