@@ -13,6 +13,8 @@ const OUTERMOST: &str = "swift9_runtime::concurrency::scheduler::serve";
 const INNERMOST: &str = "swift9_runtime::concurrency::transfer::run_async";
 /// Where a function's callee saves the address that it returns to.
 const SAVED_LR: u32 = 8;
+/// A linkage area and eight words of parameters.
+const CALLEES_ROOM: usize = 56;
 /// The most frames that lie between the two.
 const MAX_BETWEEN: usize = 2;
 
@@ -37,6 +39,12 @@ pub(super) fn blank_frames(survey: &Survey, sp: Address, stack: &mut Segment) {
     if let Some(bytes) = stack
         .bytes
         .get_mut(offset(frames[first.unwrap_or(serve)])..)
+    {
+        bytes.fill(0);
+    }
+    // Nor has `exit` used the room that its caller keeps for it, where other jobs' frames were.
+    if let Some(bytes) = stack.bytes.get_mut(..CALLEES_ROOM)
+        && stack.start.0 == sp.0
     {
         bytes.fill(0);
     }
