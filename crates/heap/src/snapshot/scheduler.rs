@@ -15,6 +15,7 @@ const INNERMOST: &str = "swift9_runtime::concurrency::transfer::run_async";
 const SAVED_LR: u32 = 8;
 /// A linkage area and eight words of parameters.
 const CALLEES_ROOM: usize = 56;
+const SMALLEST_FRAME: u32 = 64;
 /// The most frames that lie between the two.
 const MAX_BETWEEN: usize = 2;
 
@@ -35,11 +36,13 @@ pub(super) fn blank_frames(survey: &Survey, sp: Address, stack: &mut Segment) {
     let mut inner = (0..serve).rev().take(MAX_BETWEEN + 1);
     let first = inner.find(|&index| is_in(INNERMOST, frames[index]));
     let offset = |frame: Address| frame.0.wrapping_sub(stack.start.0) as usize;
+    // The function that ends async `main` has the smallest of frames, with nothing of its own.
+    let start = match first {
+        Some(1) if frames[1] - sp == SMALLEST_FRAME => sp,
+        _ => frames[first.unwrap_or(serve)],
+    };
     // What lies outside was left by `main`, to which the scheduler never returns.
-    if let Some(bytes) = stack
-        .bytes
-        .get_mut(offset(frames[first.unwrap_or(serve)])..)
-    {
+    if let Some(bytes) = stack.bytes.get_mut(offset(start)..) {
         bytes.fill(0);
     }
     // Nor has `exit` used the room that its caller keeps for it, where other jobs' frames were.
