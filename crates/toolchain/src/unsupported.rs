@@ -28,8 +28,12 @@ pub(crate) fn in_diagnostics(diagnostics: &str) -> Option<&'static str> {
 
 /// A missing feature that the front end let through.
 pub(crate) fn in_ir(ir: &str) -> Option<&'static str> {
-    let is_list = |line: &str| {
-        line.starts_with("@llvm.global_ctors") || line.starts_with("@llvm.global_dtors")
-    };
-    (ir.lines().any(is_list)).then_some("a C constructor or destructor function")
+    ir.lines().find_map(|line| match line.split(' ').next()? {
+        "@llvm.global_ctors" | "@llvm.global_dtors" => {
+            Some("a C constructor or destructor function")
+        }
+        // Nothing would put the replacements into effect.
+        r#"@"\01l_auto_dynamic_replacements""# => Some("@_dynamicReplacement"),
+        _ => None,
+    })
 }

@@ -160,6 +160,10 @@ fn missing_features_are_named() {
     for (source, expected) in [
         ("import Foundation", "Foundation"),
         ("import Glibc", "C library"),
+        (
+            "dynamic func f() {}\n@_dynamicReplacement(for: f()) func g() {}",
+            "@_dynamicReplacement",
+        ),
     ] {
         let error = failure("program.swift", source);
         let named =
