@@ -127,4 +127,8 @@ impl Builtin {
     pub const EXECUTOR: Self = Self::Vector(64 + 1);
     /// The twelve words that the runtime has in an actor.
     pub const ACTOR_STORAGE: Self = Self::Vector(384 + 1);
+    /// A pointer to a task that waits to be resumed.
+    pub const CONTINUATION: Self = Self::Vector(32 + 1);
+    /// A pointer to a job.
+    pub const JOB: Self = Self::Vector(32 + 3);
 }

@@ -168,7 +168,14 @@ impl<M: Memory, C: Catalog> Parser<M, C> {
                 self.push(item, 1)?;
             }
         }
-        self.stack.pop().filter(|_| self.stack.is_empty())
+        let item = self.stack.pop()?;
+        // A function's type may follow an empty list of labels, as it does in a symbol.
+        let is_function = matches!(&item, Item::Type(ty) if matches!(**ty, Type::Function(_)));
+        match self.stack[..] {
+            [] => Some(item),
+            [Item::EmptyList] if is_function => Some(item),
+            _ => None,
+        }
     }
 
     pub fn byte_at(&self, position: u32) -> u8 {

@@ -197,6 +197,8 @@ impl<'a> Program<'a> {
             // Swift itself has no name for these, or for a type that mentions one.
             (_, Type::Builtin(Builtin::EXECUTOR)) => "Builtin.Executor".into(),
             (_, Type::Builtin(Builtin::ACTOR_STORAGE)) => "Builtin.DefaultActorStorage".into(),
+            (_, Type::Builtin(Builtin::CONTINUATION)) => "Builtin.RawUnsafeContinuation".into(),
+            (_, Type::Builtin(Builtin::JOB)) => "Builtin.Job".into(),
             (_, Type::Builtin(builtin)) => format!("Builtin.{builtin:?}"),
             (_, Type::Nominal(context, _)) => format!("{}<...>", self.text(context.name(self))),
             (_, Type::Extended(..)) => "any ...".into(),

@@ -277,14 +277,14 @@ impl Shape {
         match builtin {
             Builtin::EXECUTOR => Self::new(Layout::pointers(2), Form::Plain),
             Builtin::ACTOR_STORAGE => Self::new(Layout::ACTOR_STORAGE, Form::Plain),
+            Builtin::RawPointer | Builtin::CONTINUATION | Builtin::JOB => {
+                let form = Form::Link(0, Link::of(Strength::Unsafe));
+                Self::new(Layout::new(WORD, WORD - 1, 1), form)
+            }
             Builtin::Integer(1) => Self::counter(1, 2),
             Builtin::Integer(bits) | Builtin::Float(bits) | Builtin::Vector(bits) => {
                 let size = bits.div_ceil(8).max(1).next_power_of_two();
                 Self::new(Layout::scalar(size), Form::Plain)
-            }
-            Builtin::RawPointer => {
-                let form = Form::Link(0, Link::of(Strength::Unsafe));
-                Self::new(Layout::new(WORD, WORD - 1, 1), form)
             }
             Builtin::NativeObject => Self::reference(0, true),
             Builtin::BridgeObject => Ok(Self {

@@ -52,6 +52,7 @@ exported_metadata! {
     FLOAT64 = "$sBf64_N": INT64;
     FLOAT80 = "$sBf80_N": INT128;
     FLOAT128 = "$sBf128_N": INT128;
+    FLOAT32_X4 = "$sBf32_Bv4_N": INT128;
     RAW_POINTER = "$sBpN": RAW_POINTER;
     VALUE_BUFFER = "$sBBN": VALUE_BUFFER;
     NATIVE_OBJECT = "$sBoN": NATIVE_OBJECT;
@@ -63,11 +64,14 @@ exported_metadata! {
     ACTOR_STORAGE = "$sBDN": ACTOR_STORAGE;
 }
 
-/// The metadata of a builtin type. A vector is like the integer of its size.
+/// The metadata of a builtin type. Vectors are told apart only by their size.
 pub fn metadata(ty: Builtin) -> Option<Metadata> {
     let full = match ty {
         Builtin::EXECUTOR => &EXECUTOR,
         Builtin::ACTOR_STORAGE => &ACTOR_STORAGE,
+        Builtin::CONTINUATION => &CONTINUATION,
+        Builtin::JOB => &JOB,
+        Builtin::Vector(128) => &FLOAT32_X4,
         Builtin::Integer(1) => &INT1,
         Builtin::Float(16) => &FLOAT16,
         Builtin::Float(32) => &FLOAT32,
