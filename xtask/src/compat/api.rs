@@ -102,12 +102,9 @@ fn install() -> Result<PathBuf> {
             VERSION,
         ]);
         // Its own profile optimises, which takes far longer than it saves.
-        install.args([
-            "--config",
-            "profile.dev.debug=false",
-            "--config",
-            "profile.dev.opt-level=0",
-        ]);
+        for setting in ["debug=false", "package.'*'.opt-level=0"] {
+            install.args(["--config", &format!("profile.dev.{setting}")]);
+        }
         shell::run(install.arg("--root").arg(folder))
             .map_err(|error| Error::Setup(format!("{error:#}")))
     })?;

@@ -114,7 +114,9 @@ pub fn run(options: &Options) -> Result<()> {
         failures: List::read("known-failures.txt", &names)?,
         refusals: List::read("classic-refuses.txt", &names)?,
     };
-    let wanted = wanted.filter(|test| test.group.is_run());
+    let slow = List::read("slow.txt", &names)?;
+    let is_too_slow = |test: &Test| options.sample && slow.has(&test.name, Optimization::None);
+    let wanted = wanted.filter(|test| test.group.is_run() && !is_too_slow(test));
     let cases = Vec::from_iter(wanted.flat_map(|test| cases(test, options)));
     ensure!(!cases.is_empty(), "no test that can be run matches");
 

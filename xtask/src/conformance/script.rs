@@ -45,7 +45,8 @@ const SUBSTITUTIONS: [(&str, &str); 25] = [
     ("%env-", ""),
     // Every build has the compiler's plugins already.
     ("%swift-plugin-dir", "."),
-    ("%target-swiftc_driver ", "\"$TOOL\" lit swiftc "),
+    // The bare driver, which is not told the level.
+    ("%target-swiftc_driver ", "\"$TOOL\" lit swiftc -Onone "),
     ("%target-run not --crash ", "not --crash \"$TOOL\" lit run "),
     ("%target-run ", "\"$TOOL\" lit run "),
     ("%target-codesign ", "true "),

@@ -11,7 +11,7 @@ use swift9_toolchain::Toolchain;
 use super::{children, driver};
 
 /// Ends a program that loops.
-const MAX_INSTRUCTIONS: &str = "400000000000";
+const MAX_INSTRUCTIONS: &str = "100000000000";
 
 /// What `classic` says when it meets a weak or unowned reference.
 const REFUSAL: &str = "the classic runtime has no weak or unowned references";
