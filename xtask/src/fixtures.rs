@@ -13,6 +13,8 @@ const PORTABLE: [&str; 3] = [
     "fixtures/prebuilt",
 ];
 
+const RACES: [&str; 2] = ["fixtures/tasks", "fixtures/concurrency"];
+
 fn swift9_test() -> Result<Command> {
     test::swift_toolchain()?;
     let mut command = Command::new(shell::swift9()?);
@@ -26,10 +28,19 @@ pub fn run() -> Result<()> {
     shell::run(swift9_test()?.args(["fixtures", "--format", "macho"]))
 }
 
-/// Runs every fixture optimised on each runtime, and unoptimised on the default one.
+/// Runs the whole matrix, except for the folders that try thousands of seeds.
 pub fn run_some() -> Result<()> {
-    shell::run(swift9_test()?.args(["fixtures", "--runtime", "all", "-O"]))?;
-    shell::run(swift9_test()?.args(["fixtures", "-Onone"]))
+    let mut others = Vec::new();
+    for entry in std::fs::read_dir("fixtures")? {
+        let folder = entry?.path();
+        others.extend((!RACES.iter().any(|it| folder.ends_with(it))).then_some(folder));
+    }
+    shell::run(
+        swift9_test()?
+            .args(others)
+            .args(["--runtime", "all", "-O", "-Onone"]),
+    )?;
+    shell::run(swift9_test()?.args(RACES))
 }
 
 /// Compares the portable fixtures' expected output with the host's, or writes it.

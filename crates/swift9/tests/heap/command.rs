@@ -274,7 +274,10 @@ fn bad_input_is_named() {
             "heap core --graph svg -o ./core",
             "the output would overwrite an input",
         ),
-        ("run program --core missing/core", "missing: No such file"),
+        (
+            "run program --core missing/core",
+            "missing/core: its folder does not exist",
+        ),
     ] {
         let (_, errors) = desk.ends(125, command);
         assert!(errors.contains(message), "{command}: {errors}");
