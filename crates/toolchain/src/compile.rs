@@ -100,7 +100,8 @@ impl<'a> Compiler<'a> {
             .arg(self.guest.headers())
             .args(["-Xcc", "-Dmacintosh=1"]);
         if build.debug_info {
-            swift.args(["-g", "-dwarf-version=3"]);
+            // Or GDB would complain that it cannot read the Clang modules that they point to.
+            swift.args(["-g", "-dwarf-version=3", "-no-clang-module-breadcrumbs"]);
         } else if toolchain.line_tables {
             swift.args(["-gline-tables-only", "-dwarf-version=3"]);
         }

@@ -2,9 +2,16 @@
 
 import Glibc
 
-public enum ProcessTerminationStatus {
+public enum ProcessTerminationStatus: CustomStringConvertible {
     case exit(Int)
     case signal(Int)
+
+    public var description: String {
+        switch self {
+        case .exit(let status): "Exit(\(status))"
+        case .signal(let number): "Signal(\(number))"
+        }
+    }
 }
 
 public func spawnChild(_ arguments: [String]) -> (pid_t, CInt, CInt, CInt) {

@@ -21,7 +21,9 @@ fn steps_from_swift_into_the_runtime_and_back() {
              age 8
              exited normally",
         );
-        assert_eq!(text.count("warning:"), 0, "{}", text.0);
+        for complaint in ["warning:", "During symbol reading"] {
+            assert_eq!(text.count(complaint), 0, "{}", text.0);
+        }
     }
 }
 
