@@ -7,7 +7,8 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::error::Result;
+use crate::cache::Entry;
+use crate::error::{At, Result};
 use crate::host::Host;
 use crate::ir::{retarget, transfers};
 use crate::{files, process, xcoff};
@@ -56,16 +57,27 @@ pub(crate) struct Cross {
     pub host: Host,
     /// Where the front end keeps compiled Clang modules.
     pub module_cache: PathBuf,
+    /// The part of the host's resources that guests may see. With the rest, they could import
+    /// Linux's `Dispatch` and `CoreFoundation`.
+    pub guest_resources: Entry,
 }
 
 impl Cross {
+    /// Makes what every run of the front end needs.
+    pub(crate) fn prepare(&self) -> Result<()> {
+        let link = |folder: &Path| {
+            ["clang", "shims"].into_iter().try_for_each(|name| {
+                let target = self.host.resources().join(name);
+                std::os::unix::fs::symlink(target, folder.join(name)).at(folder)
+            })
+        };
+        self.guest_resources.ensure(link).map(drop)
+    }
+
     /// Swift's front end, with no target yet.
-    pub(crate) fn frontend(&self) -> Command {
+    pub(crate) fn frontend(&self, resources: &Path) -> Command {
         let mut command = self.host.tool("swift-frontend");
-        command
-            .arg("-frontend")
-            .arg("-resource-dir")
-            .arg(self.host.resources());
+        command.arg("-frontend").arg("-resource-dir").arg(resources);
         command.arg("-module-cache-path").arg(&self.module_cache);
         // The macros that come with the compiler, which it loads only when one is used.
         (command.arg("-plugin-path")).arg(self.host.resources().join("host/plugins"));
@@ -79,9 +91,10 @@ impl Cross {
 
     /// The same, less some of its flags.
     pub(crate) fn swift_without(&self, flags: &[&str]) -> Command {
-        let mut command = self.frontend();
+        let resources = self.guest_resources.path();
+        let mut command = self.frontend(&resources);
         command.args((SWIFT_FLAGS.split_whitespace()).filter(|flag| !flags.contains(flag)));
-        command.arg("-I").arg(self.host.resources().join("shims"));
+        command.arg("-I").arg(resources.join("shims"));
         command
     }
 

@@ -21,13 +21,20 @@ const PACKAGES: &str = "swiftlang libswiftlang \
     libc6 libc6-dev linux-libc-dev libgcc-s1 libstdc++6 libtinfo6 libuuid1 libxml2 libzstd1 zlib1g \
     xz-utils liblzma5 python3.13-minimal libpython3.13-minimal libpython3.13-stdlib libexpat1";
 
+/// What SwiftPM needs besides. These are fetched with all that they depend on.
+const SWIFTPM_PACKAGES: [&str; 3] = ["libcurl4t64", "libncurses6", "libsqlite3-0"];
+
 /// What is kept of the package `swiftlang`, under `usr/libexec/swift`.
 const COMPILER_PARTS: &str = "bin/swift-frontend bin/swift-demangle bin/clang bin/clang-17 bin/lld \
-    lib/clang/17/include lib/swift/clang lib/swift/shims lib/swift/linux lib/swift/host/plugins";
+    lib/clang/17/include lib/swift/clang lib/swift/shims lib/swift/linux lib/swift/host/plugins \
+    bin/swift-package lib/swift/pm/ManifestAPI lib/swift/Block lib/swift/CoreFoundation \
+    lib/swift/_FoundationCShims lib/swift/_foundation_unicode lib/swift/dispatch lib/swift/os";
 
-/// What is kept of the source. The tests are for the conformance suite.
+/// What is kept of the source. The tests and the last three packages are for conformance.
 const SOURCE_PARTS: &str = "swift/stdlib swift/utils swift/test swift/validation-test swift/docs/ABI \
-    swift/include swift-experimental-string-processing";
+    swift/include swift-experimental-string-processing swift-collections swift-foundation \
+    swift-corelibs-foundation/Sources/Foundation swift-corelibs-xctest swift-testing \
+    swift-argument-parser swift-numerics yams";
 
 /// The cache's copies of the packages.
 pub(crate) struct Debian {
@@ -38,7 +45,10 @@ pub(crate) struct Debian {
 impl Debian {
     pub(crate) fn new(cache: &Cache) -> Self {
         Self {
-            compiler: cache.entry("compiler", [SWIFT_VERSION, SUITE, PACKAGES, COMPILER_PARTS]),
+            compiler: cache.entry(
+                "compiler",
+                ([SWIFT_VERSION, SUITE, PACKAGES, COMPILER_PARTS].iter()).chain(&SWIFTPM_PACKAGES),
+            ),
             source: cache.entry("source", [SOURCE_SHA256, SOURCE_PARTS]),
         }
     }
@@ -116,7 +126,8 @@ fn under(folder: &str, parts: &str) -> Vec<String> {
 }
 
 fn fetch_compiler(apt: &Apt, folder: &Path) -> Result<()> {
-    for package in apt.download(&PACKAGES.split_whitespace().collect::<Vec<_>>())? {
+    apt.download(&Vec::from_iter(PACKAGES.split_whitespace()))?;
+    for package in apt.download_with_dependencies(&SWIFTPM_PACKAGES, &["libc6", "libgcc-s1"])? {
         let name = package.file_name().unwrap_or_default().to_string_lossy();
         let members = if name.starts_with("swiftlang_") {
             under("./usr/libexec/swift", COMPILER_PARTS)

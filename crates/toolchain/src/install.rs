@@ -47,7 +47,8 @@ pub struct Toolchain {
 impl Toolchain {
     pub(crate) fn new(cache: &Cache, host: Host) -> Self {
         let module_cache = cache.writable().clang_modules(&host).path();
-        let cross = Cross { host, module_cache };
+        let guest_resources = cache.entry("resources", [host.swift.as_os_str().as_bytes()]);
+        let cross = Cross { host, module_cache, guest_resources };
         Self {
             cache: cache.clone(),
             stdlib: Stdlib::new(cache, &cross),
@@ -81,7 +82,9 @@ impl Toolchain {
         let missing = || Error::NotInstalled(cache.root().to_owned());
         let host = host.ok_or_else(missing)?;
         let toolchain = Self::new(&cache.tolerating_read_only()?, host);
-        (toolchain.stdlib.exists().then_some(toolchain)).ok_or_else(missing)
+        let toolchain = (toolchain.stdlib.exists().then_some(toolchain)).ok_or_else(missing)?;
+        toolchain.cross.prepare()?;
+        Ok(toolchain)
     }
 
     /// Does whatever steps of the installation have not been done.
@@ -120,6 +123,7 @@ impl Toolchain {
         };
         host.check_version()?;
         let toolchain = Self::new(cache, host);
+        toolchain.cross.prepare()?;
         toolchain.stdlib.install(&toolchain.cross, progress)?;
         record_host(cache, &toolchain.cross.host)?;
         toolchain.with_progress(progress).prepared()

@@ -12,7 +12,8 @@ use crate::reuse::BUILDS;
 use crate::{Toolchain, files, libraries};
 
 /// How the names of the toolchain's entries begin. Nothing else in the folder is ours to remove.
-const KINDS: [&str; 7] = [
+const KINDS: [&str; 8] = [
+    "resources-",
     "compiler-",
     "source-",
     "stdlib-",
@@ -82,6 +83,7 @@ impl Cache {
         let mut entries = vec![self.clang_modules(&host)];
         let toolchain = Toolchain::new(self, host);
         entries.push(Guest::entry(&toolchain));
+        entries.push(toolchain.cross.guest_resources.clone());
         entries.extend(debian.entries());
         entries.extend(toolchain.stdlib.entries());
         entries.extend(

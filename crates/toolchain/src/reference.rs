@@ -62,7 +62,7 @@ impl Toolchain {
             objects.push(object);
         }
         let object = scratch.path().join("swift.o");
-        let mut swift = self.cross.frontend();
+        let mut swift = self.cross.frontend(&host.resources());
         if let Some(system) = &host.system {
             swift.args(["-target", TARGET, "-sdk"]).arg(system);
         }
