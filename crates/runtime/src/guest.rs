@@ -208,7 +208,7 @@ macro_rules! arguments {
         }
     )*};
 }
-arguments!((A) (A B) (A B C) (A B C D) (A B C D E F) (A B C D E F H I));
+arguments!((A) (A B) (A B C) (A B C D) (A B C D E) (A B C D E F) (A B C D E F H I));
 
 /// Calls a compiled function.
 #[inline(always)]

@@ -1,16 +1,21 @@
-//! Conversions to `AnyHashable` and `AnyObject`, which the standard library boxes.
+//! Conversions to `AnyHashable` and `AnyObject`, which the standard library boxes, and between
+//! values and the Foundation classes that stand for them.
 
 use swift9_abi::records::{Kind, Metadata, Protocol, WitnessTable};
 use swift9_abi::types::Catalog;
 use swift9_abi::{Addr, Memory};
 
 use super::{Place, store_object};
-use crate::guest::{G, call};
-use crate::heap::strong::swift_retain;
+use crate::guest::{Bool, G, call};
+use crate::heap::memory;
+use crate::heap::strong::{swift_release, swift_retain};
 use crate::image::{Library, Program};
 use crate::metadata::builtin::{ANY_OBJECT, UNKNOWN_OBJECT};
 use crate::metadata::conformance::{self, declaring_type};
-use crate::values::existential::open_all;
+use crate::metadata::requirements::inherits;
+use crate::metadata::witness::associated_type;
+use crate::values::Value;
+use crate::values::existential::{dynamic_type, open_all};
 
 pub(super) fn cast_to_any_hashable(to: Place, from: Place) -> bool {
     // An optional with a value is unwrapped first, so that it hashes as the value does.
@@ -56,17 +61,65 @@ extern "C" fn _swift_extractDynamicValue(value: Addr, ty: Metadata) -> Addr {
     }
 }
 
+// The words of a conformance to `_ObjectiveCBridgeable`.
+const CLASS_WORD: u32 = 1;
+const TO_OBJECT_WORD: u32 = 2;
+const FROM_OBJECT_WORD: u32 = 4;
+
+fn bridgeable(ty: Metadata) -> Option<WitnessTable> {
+    let protocol = Protocol(Library::BridgeableProtocol.address()).non_null()?;
+    let is_value = [Kind::STRUCT, Kind::ENUM].contains(&ty.kind(G));
+    is_value.then(|| conformance::find(ty, protocol))?
+}
+
+fn object_for(value: Addr, ty: Metadata, table: WitnessTable) -> Addr {
+    call(G.pointer(table.0.word(TO_OBJECT_WORD)), (value, ty, table))
+}
+
+/// Casts an `Int` to an `NSNumber`, say, or the reverse.
+pub(super) fn cast_by_bridging(to: Place, from: Place) -> bool {
+    match (to.ty.kind(G), from.ty.kind(G)) {
+        (Kind::CLASS, _) => bridgeable(from.ty).is_some_and(|table| {
+            let related = |class| inherits(class, to.ty) || inherits(to.ty, class);
+            if !related(associated_type(table, from.ty, CLASS_WORD)) {
+                return false;
+            }
+            let object = object_for(from.at, from.ty, table);
+            let fits = inherits(Metadata(G.pointer(object)), to.ty);
+            if !fits {
+                swift_release(object);
+            }
+            fits && store_object(to, object)
+        }),
+        (_, Kind::CLASS) => bridgeable(to.ty).is_some_and(|table| {
+            let class = associated_type(table, to.ty, CLASS_WORD);
+            inherits(dynamic_type(from.at, from.ty), class)
+                && value_for(to, G.pointer(from.at), table)
+        }),
+        _ => false,
+    }
+}
+
+fn value_for(to: Place, object: Addr, table: WitnessTable) -> bool {
+    // The result is an optional, which may need one more byte for its tag.
+    let layout = to.ty.layout(G);
+    let result = memory::allocate(layout.size + 1, layout.align_mask());
+    to.ty.set_wrapper_case(result, 1, 1);
+    let convert = G.pointer(table.0.word(FROM_OBJECT_WORD));
+    let done = call::<Bool>(convert, (object, result, to.ty, to.ty, table)).get();
+    let has_value = to.ty.wrapper_case(result, 1) == 0;
+    match (done, has_value) {
+        (true, true) => to.ty.take(to.at, result),
+        (false, true) => to.ty.destroy(result),
+        (_, false) => {}
+    }
+    memory::free(result);
+    done && has_value
+}
+
 /// The object that a value's `_ObjectiveCBridgeable` conformance makes of it, or nil.
 #[unsafe(no_mangle)]
 extern "C" fn _swift_bridgeToObjectiveCUsingProtocolIfPossible(value: Addr, ty: Metadata) -> Addr {
-    /// After the conformance and the associated type.
-    const BRIDGE_WORD: u32 = 2;
     let (value, ty) = open_all(value, ty);
-    let protocol = Protocol(Library::BridgeableProtocol.address()).non_null();
-    let table = protocol
-        .filter(|_| ty.kind(G) != Kind::CLASS)
-        .and_then(|protocol| conformance::find(ty, protocol));
-    table.map_or(Addr::NULL, |table| {
-        call(G.pointer(table.0.word(BRIDGE_WORD)), (value, ty, table))
-    })
+    bridgeable(ty).map_or(Addr::NULL, |table| object_for(value, ty, table))
 }

@@ -163,6 +163,7 @@ fn cast(to: Place, from: Place) -> bool {
             .wrapped(G)
             .is_some_and(|wrapped| cast_to_optional(to, wrapped, from))
         || from.unwrapped().is_some_and(|inner| cast(to, inner))
+        || bridge::cast_by_bridging(to, from)
         || bridge::cast_to_object(to, from)
 }
 

@@ -264,3 +264,31 @@ extern "C" fn swift_task_asyncMainDrainQueue() -> ! {
         _ => serve(true, Host::Main),
     }
 }
+
+/// One turn of a run loop on the main MP task: runs a job of the main actor, or else waits for
+/// one, for `timeout`, or until `stop` is set and [`swift9_wakeMainActor`] is called.
+/// Inside a job, which no other may interrupt, it does nothing and returns false.
+#[unsafe(no_mangle)]
+extern "C" fn swift9_serveMainActor(timeout: i32, stop: &Shared) -> bool {
+    let thread = Thread::current();
+    if thread.activity().host != Host::None {
+        return false;
+    }
+    let next = locked(|scheduler| (stop.get() == 0).then(|| scheduler.next(true, false)));
+    match next {
+        Some(Ok(Choice::Main(task))) => {
+            let job = Job::of(task);
+            run(thread, job, Executor::main(), Addr::NULL, Host::Main);
+        }
+        Some(Err((semaphore, _))) if MPWaitOnSemaphore(semaphore, timeout) != 0 => {
+            locked(|scheduler| scheduler.idle_main.give_up());
+        }
+        _ => {}
+    }
+    true
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn swift9_wakeMainActor() {
+    locked(|scheduler| scheduler.idle_main.wake_one());
+}

@@ -12,4 +12,4 @@ pub mod requirements;
 mod state;
 pub mod structural;
 mod tuple;
-mod witness;
+pub mod witness;
