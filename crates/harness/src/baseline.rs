@@ -31,7 +31,8 @@ const FIRST_RUNTIMES: [(Design, &str); 4] = [
 #[derive(Default, Serialize, Deserialize)]
 struct Contents {
     version: u64,
-    /// By path from the file's folder, then by level and runtime.
+    /// By path from the file's folder, then by level and runtime. In a package, the test's name
+    /// goes before those.
     tests: BTreeMap<String, BTreeMap<String, Entry>>,
 }
 
@@ -85,7 +86,10 @@ impl Baseline {
             timing_model: Some(FINGERPRINT.into()),
         };
         let test = self.key(&run.unit.test.path)?;
-        let variant = &run.case.variant;
+        let variant = &match &run.unit.test.member {
+            Some(member) => format!("{} ({})", member.name, run.case.variant),
+            None => run.case.variant.clone(),
+        };
         let mut contents = self.contents.lock().unwrap_or_else(PoisonError::into_inner);
         let entries = contents.tests.entry(test).or_default();
         if run.settings.bless {

@@ -9,6 +9,7 @@ use walkdir::WalkDir;
 
 use crate::directives::Directives;
 use crate::error::{At, Error, Result};
+use crate::package::Member;
 use crate::text;
 
 /// The files that go with a test, and are never one.
@@ -20,12 +21,14 @@ const BUILT: [&str; 5] = ["pef", "macho", "bin", "hqx", ""];
 /// Larger files are not read to see whether they are libraries.
 const MAX_LIBRARY_SIZE: u64 = 128 << 20;
 
-/// A source file or a built program.
+/// A source file, a built program, or one test of a package.
 #[derive(Debug)]
 pub struct Test {
     pub path: PathBuf,
     /// An error here fails this test alone.
     pub directives: Result<Directives>,
+    /// Set if it is a test of a package, which `path` declares among others.
+    pub member: Option<Member>,
 }
 
 impl Test {
@@ -46,7 +49,11 @@ impl Test {
         let read =
             (files.iter().flatten()).try_for_each(|it| directives.read(it, &text::read(it)?));
         let directives = read.map(|()| directives);
-        Self { path, directives }
+        Self {
+            path,
+            directives,
+            member: None,
+        }
     }
 
     pub fn is_source(&self) -> bool {

@@ -7,6 +7,7 @@ use swift9_toolchain::interrupt;
 
 use crate::directives::{Expectation, Metric};
 use crate::error::{Error, Result};
+use crate::package::Account;
 use crate::run::{Observed, Run};
 use crate::text;
 
@@ -64,14 +65,20 @@ pub fn ending(run: Run, observed: &Observed) -> Result<Ending> {
 
 /// What a run that did not end by itself had printed, which may tell how far it got.
 pub fn output_so_far(observed: &Observed) -> Option<String> {
-    let output = text::excerpt(&text::clean(&observed.captured.stdout));
+    let output = match &observed.account {
+        Some(account) => text::excerpt(account.output.as_bytes()),
+        None => text::excerpt(&text::clean(&observed.captured.stdout)),
+    };
     let lines = output.lines().map(|line| format!("\n    {line}"));
     (!output.is_empty()).then(|| format!("standard output:{}", String::from_iter(lines)))
 }
 
 /// Each way in which the run missed its directives.
 pub fn unmet(run: Run, ending: &Ending, observed: &Observed) -> Vec<String> {
-    let mut problems = Vec::from_iter(wrong_ending(run, ending, observed));
+    let mut problems = match &observed.account {
+        Some(account) => unmet_in_package(run, ending, observed, account),
+        None => Vec::from_iter(wrong_ending(run, ending, observed)),
+    };
     let stderr = text::clean(&observed.captured.stderr);
     problems.extend(missing_text(run, &String::from_utf8_lossy(&stderr)));
     if run.looks_for_leaks() {
@@ -92,6 +99,38 @@ pub fn unmet(run: Run, ending: &Ending, observed: &Observed) -> Vec<String> {
             Some(count) => problems.push(format!("{count} {name}, over the limit of {limit}")),
             None => problems.push(format!("{name} were not counted")),
         }
+    }
+    problems
+}
+
+fn unmet_in_package(
+    run: Run,
+    ending: &Ending,
+    observed: &Observed,
+    account: &Account,
+) -> Vec<String> {
+    let mut problems = account.failures.clone();
+    let line = run
+        .unit
+        .test
+        .member
+        .as_ref()
+        .map_or(0, |member| member.line);
+    let early = match ending.status {
+        _ if ending.crashed => Some("crashed".into()),
+        STOPPED => Some("hung, or reached the limit on instructions".into()),
+        _ if account.is_over => None,
+        status => Some(format!(
+            "did not finish; the program ended with status {status}"
+        )),
+    };
+    match early {
+        Some(how) => problems.push(format!(
+            "{}:{line}: the test {how}",
+            run.unit.test.path.display()
+        )),
+        None if problems.is_empty() => problems.extend(wrong_ending(run, ending, observed)),
+        None => {}
     }
     problems
 }

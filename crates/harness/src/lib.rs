@@ -11,6 +11,7 @@ mod discover;
 mod error;
 mod judge;
 mod outcome;
+mod package;
 mod plan;
 mod pool;
 mod program;

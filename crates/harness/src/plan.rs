@@ -9,7 +9,7 @@ use swift9_toolchain::{Format, Optimization};
 use crate::directives::Condition;
 use crate::discover::{Test, discover};
 use crate::error::{Error, Result};
-use crate::{Extras, Settings, text};
+use crate::{Extras, Settings, package, text};
 
 /// The cases that some settings select.
 #[derive(Debug)]
@@ -60,7 +60,16 @@ impl Plan {
     /// The same with more settings.
     pub fn with_extras(settings: Settings, extras: Extras) -> Result<Self> {
         check_runtimes(&settings, &extras)?;
-        let tests = discover(&settings.paths)?;
+        let tests = match &extras.package {
+            Some(folder) => package::discover(folder, &settings, &extras)?,
+            None => discover(&settings.paths)?,
+        };
+        if let Some(folder) = extras.package.as_ref().filter(|_| tests.is_empty()) {
+            return Err(Error::file(
+                folder,
+                "the package's test targets have no tests",
+            ));
+        }
         if tests.is_empty() {
             let paths = settings.paths.iter().map(|path| path.display().to_string());
             let paths = Vec::from_iter(paths).join(", ");
@@ -143,7 +152,10 @@ fn expand(test: Arc<Test>, settings: &Settings, files: &[Runtime]) -> Vec<Unit> 
                 let place = place.or(settings.reference.then_some("host"));
                 Vec::from_iter(parts.chain(place)).join(", ")
             };
-            let mut name = test.path.as_os_str().as_encoded_bytes().to_vec();
+            let mut name = match &test.member {
+                Some(member) => member.name.clone().into_bytes(),
+                None => test.path.as_os_str().as_encoded_bytes().to_vec(),
+            };
             match variant(runtime.as_ref().map(Runtime::to_string).as_deref()).as_str() {
                 "" => {}
                 shown => name.extend(format!(" ({shown})").bytes()),
@@ -178,6 +190,7 @@ fn expand(test: Arc<Test>, settings: &Settings, files: &[Runtime]) -> Vec<Unit> 
         }
     };
     let levels = match test.is_source() {
+        true if test.member.is_some() => choose(&[], levels),
         true => choose(&settings.levels, levels),
         false => vec![None],
     };

@@ -19,7 +19,7 @@ pub struct Program {
     pub input: Option<PathBuf>,
     /// The cleaned contents of its `.out` file.
     pub output: Option<Vec<u8>>,
-    _folder: TempDir,
+    _folder: Option<TempDir>,
 }
 
 pub enum Code {
@@ -35,6 +35,14 @@ impl Program {
         settings: &Settings,
         toolchain: Option<&Toolchain>,
     ) -> Result<Self> {
+        if let Some(member) = &unit.test.member {
+            return Ok(Self {
+                code: member.runner.code(),
+                input: None,
+                output: None,
+                _folder: None,
+            });
+        }
         let folder = scratch()?;
         let output = Some(unit.test.output_file()).filter(|file| file.symlink_metadata().is_ok());
         Ok(Self {
@@ -44,7 +52,7 @@ impl Program {
                 Some((request, toolchain)) => build(toolchain, request, settings, folder.path())?,
                 None => Code::Guest(unit.test.path.clone()),
             },
-            _folder: folder,
+            _folder: Some(folder),
         })
     }
 }

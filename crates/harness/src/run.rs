@@ -13,6 +13,7 @@ use swift9_toolchain::child::{self, Captured};
 
 use crate::directives::{Directives, Expectation, Metric};
 use crate::error::{At, Result};
+use crate::package::{self, Account, Member, Workplace};
 use crate::plan::{Case, Unit};
 use crate::program::{self, Code, Program};
 use crate::{Echo, Extras, Settings};
@@ -26,6 +27,8 @@ pub struct Run<'a> {
     pub case: &'a Case,
     pub directives: &'a Directives,
     pub seed: u64,
+    /// Whether it has turned out to read the count of cycles.
+    pub is_timed: bool,
 }
 
 /// What a run did.
@@ -36,6 +39,8 @@ pub struct Observed {
     pub report: Option<Report>,
     /// Cycles by function, if the run was for the baseline.
     pub profile: BTreeMap<String, u64>,
+    /// What a test of a package said.
+    pub account: Option<Account>,
 }
 
 /// What `swift9 run --report` writes.
@@ -62,9 +67,15 @@ impl<'a> Run<'a> {
         let all = self.directives.expectations.iter();
         all.filter(move |(condition, _)| condition.holds(self.unit.level, self.case.design()))
             .map(|(_, expectation)| expectation)
+            .chain(self.extras.leaks.then_some(&LeakFree))
             .filter(move |e| {
                 !self.settings.reference || !matches!(e, AtMost(..) | LeakFree | Leaks(..))
             })
+    }
+
+    /// `--leaks` alone does not make a test of a program.
+    pub fn directives_expect_nothing(self) -> bool {
+        self.expectations().count() == usize::from(self.extras.leaks && !self.settings.reference)
     }
 
     pub fn looks_for_leaks(self) -> bool {
@@ -83,23 +94,42 @@ impl<'a> Run<'a> {
         self.is_measured() || self.expectations().any(limits)
     }
 
+    /// Whether it counts the 750's cycles, and not only instructions.
+    pub fn has_exact_timing(self) -> bool {
+        self.is_timed || self.counts(Metric::Cycles)
+    }
+
+    /// The program's own arguments.
+    fn arguments(self) -> Vec<String> {
+        match &self.unit.test.member {
+            Some(member) => [&[Workplace::name(&self.case.name)], &member.selector[..]].concat(),
+            None => self.directives.arguments.clone(),
+        }
+    }
+
     /// The arguments of `swift9 run` that follow the program.
     fn options(self) -> Vec<String> {
-        let Directives {
-            options, arguments, ..
-        } = self.directives;
+        let (options, arguments) = (&self.directives.options, self.arguments());
         let limit = (self.directives.max_instructions).unwrap_or(self.settings.max_instructions);
         let runtime = self.case.runtime.as_ref().map(ToString::to_string);
         let runtime = runtime.unwrap_or_else(|| Design::default().to_string());
         let runtime = operand(runtime.as_ref()).to_string_lossy().into_owned();
-        let mut ours = format!("--seed {} --max-instructions {limit}", self.seed);
+        let mut ours = format!("--seed {}", self.seed);
+        if limit != u64::MAX {
+            ours += &format!(" --max-instructions {limit}");
+        }
         if self.extras.check_arc && !options.iter().any(|o| o == "--check-arc") {
             ours += " --check-arc";
         }
         if self.looks_for_leaks() {
             ours += " --leaks";
         }
-        if self.counts(Metric::Cycles) && !options.iter().any(|o| o.starts_with("--timing")) {
+        if let Some(pool) =
+            (self.extras.pool).filter(|_| !options.iter().any(|o| o.starts_with("--pool")))
+        {
+            ours += &format!(" --pool {pool}");
+        }
+        if self.has_exact_timing() && !options.iter().any(|o| o.starts_with("--timing")) {
             ours += " --timing exact";
         }
         if self.counts(Metric::Allocations) || self.counts(Metric::Retains) {
@@ -131,7 +161,9 @@ impl<'a> Run<'a> {
             Code::Host(host) => {
                 command = Command::new(host.get_program());
                 command.args(host.get_args());
-                command.args(&self.directives.arguments);
+                command.args(self.arguments());
+                host.get_current_dir()
+                    .map(|folder| command.current_dir(folder));
                 command.env("SWIFT_BACKTRACE", "enable=no");
             }
         }
@@ -140,14 +172,23 @@ impl<'a> Run<'a> {
             None => Stdio::null(),
         });
         let (output, error) = (self.extras.echo, self.extras.echo.and(Some(Echo::Error)));
+        let member = self.unit.test.member.as_ref();
+        let place = member
+            .map(|it| Workplace::new(&it.runner.root, &self.case.name))
+            .transpose()?;
         let captured = child::capture_echoing(
             &mut command,
             self.settings.timeout,
             &|bytes| echo(output, bytes),
             &|bytes| echo(error, bytes),
         );
+        let captured = captured.at(command.get_program().as_ref())?;
+        let account = |(member, place): (_, Workplace)| {
+            Account::new(&self.unit.test, member, &place.events(), &captured.stdout)
+        };
         Ok(Observed {
-            captured: captured.at(command.get_program().as_ref())?,
+            account: member.zip(place).map(account),
+            captured,
             report: (fs::read(report).ok()).and_then(|json| serde_json::from_slice(&json).ok()),
             profile: own_cycles(&fs::read_to_string(profile).unwrap_or_default()),
         })
@@ -157,8 +198,16 @@ impl<'a> Run<'a> {
     pub fn replay(self) -> String {
         let path = &self.unit.test.path;
         let level = self.unit.level.map(|level| level.flag().to_owned());
+        let member = self.unit.test.member.as_ref();
         if self.settings.reference {
-            let words = ["swift9 test --reference".into(), quote(operand(path))];
+            let which = member.map_or(quote(operand(path)), |Member { runner, .. }| {
+                let folder = quote(operand(&package::shown(&runner.root)));
+                format!(
+                    "--package-path {folder} --filter {}",
+                    quote(&self.case.name)
+                )
+            });
+            let words = ["swift9 test --reference".into(), which];
             return Vec::from_iter(words.into_iter().chain(level)).join(" ");
         }
         let mut words = Vec::new();
@@ -168,7 +217,8 @@ impl<'a> Run<'a> {
             words.push("|".into());
         }
         words.push("swift9 run".into());
-        match program::request(self.unit, self.directives) {
+        let built = member.map(|it| it.runner.shown_path());
+        match program::request(self.unit, self.directives).filter(|_| built.is_none()) {
             Some(build) => {
                 words.extend(build.inputs.iter().map(|path| quote(operand(path))));
                 words.extend(level);
@@ -184,11 +234,11 @@ impl<'a> Run<'a> {
                 let flags = build.swift_arguments.iter();
                 words.extend(flags.map(|flag| format!("-Xswiftc {}", quote(flag))));
             }
-            None => words.push(quote(operand(path))),
+            None => words.push(quote(operand(built.as_ref().unwrap_or(path)))),
         }
         words.extend(self.options().iter().map(quote));
         let input = path.with_extension("in");
-        words.extend(input.is_file().then(|| format!("< {}", quote(input))));
+        words.extend((member.is_none() && input.is_file()).then(|| format!("< {}", quote(input))));
         words.join(" ")
     }
 }

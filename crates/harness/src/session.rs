@@ -47,7 +47,10 @@ impl Plan {
     pub fn run(&self, finished: &(dyn Fn(&Outcome) + Sync)) -> Result<Summary> {
         let (started, settings) = (Instant::now(), &self.settings);
         // One message serves better than one for each test.
-        let builds = self.units.iter().any(|unit| unit.level.is_some());
+        let builds = self
+            .units
+            .iter()
+            .any(|unit| unit.level.is_some() && unit.test.member.is_none());
         let toolchain = builds.then(Toolchain::find).transpose()?;
         let baseline = settings.baseline.as_deref();
         let session = Session {
@@ -155,7 +158,8 @@ impl<'a> Session<'a> {
             }
         };
         let folder = unit.test.path.with_file_name("");
-        let runtimes = unit.cases.iter().filter_map(|case| case.runtime.as_ref());
+        let cases = unit.cases.iter().filter(|_| unit.test.member.is_none());
+        let runtimes = cases.filter_map(|case| case.runtime.as_ref());
         self.warn(runtimes.flat_map(|runtime| runtime.passed_over_in(&folder)));
         let prepare = || Program::prepare(unit, directives, self.settings, self.toolchain.as_ref());
         let program = catch_unwind(AssertUnwindSafe(prepare))
@@ -168,6 +172,7 @@ impl<'a> Session<'a> {
             case,
             directives,
             seed: self.settings.first_seed,
+            is_timed: false,
         });
         match program {
             Ok(program) => runs.map(|run| Job::Run(run, program.clone())).collect(),
@@ -192,10 +197,21 @@ impl<'a> Session<'a> {
             true => 1,
             false => seeds.unwrap_or(self.settings.seeds).get(),
         };
-        let expects_nothing = program.output.is_none() && first.expectations().next().is_none();
+        let is_member = first.unit.test.member.is_some();
+        let expects_nothing =
+            !is_member && program.output.is_none() && first.directives_expect_nothing();
+        let mut measured = None;
         for seed in (0..seeds).map(|index| first.seed.wrapping_add(index)) {
-            let run = Run { seed, ..first };
-            let observed = run.observe(program)?;
+            let mut run = Run { seed, ..first };
+            let mut observed = run.observe(program)?;
+            let measure = |it: &Observed| it.account.as_ref()?.measured;
+            if seed == first.seed && measure(&observed).is_some() {
+                if !run.has_exact_timing() {
+                    run.is_timed = true;
+                    observed = run.observe(program)?;
+                }
+                measured = measure(&observed);
+            }
             let said = String::from_utf8_lossy(&observed.captured.stderr);
             self.warn((said.lines()).map_while(|line| Some(line.strip_prefix(WARNING)?.into())));
             if let Some(report) = observed.report.as_ref().filter(|_| seed == first.seed) {
@@ -210,7 +226,10 @@ impl<'a> Session<'a> {
                 }
             };
             let mut problems = judge::unmet(run, &ending, &observed);
-            if ending.was_stopped() && !problems.is_empty() && program.output.is_none() {
+            if (is_member || ending.was_stopped())
+                && !problems.is_empty()
+                && program.output.is_none()
+            {
                 problems.extend(judge::output_so_far(&observed));
             }
             if expects_nothing && !self.blesses(run) {
@@ -221,6 +240,16 @@ impl<'a> Session<'a> {
                     format!("no expectation: {} is missing; {advice}", file.display()),
                 );
                 return Ok(Verdict::NoExpectation(fail(problems)));
+            }
+            let skipped = observed.account.as_ref().and_then(|it| it.skipped.as_ref());
+            if let Some(reason) = skipped.filter(|_| problems.is_empty()) {
+                let reason = text::excerpt(reason.as_bytes());
+                // The verdict wants a constant, and there is at most one of these for a case.
+                return Ok(Verdict::Ignored(if reason.is_empty() {
+                    "skipped"
+                } else {
+                    reason.leak()
+                }));
             }
             self.check_files(run, program, &observed, &mut problems)?;
             if problems.is_empty() {
@@ -239,14 +268,21 @@ impl<'a> Session<'a> {
                 "it should fail on some seed, and passed all {seeds}"
             )));
         }
-        Ok(Verdict::Passed(
+        let remarks = [
             (seeds > 1).then(|| format!("{seeds} seeds")),
+            measured.map(|cycles| format!("measured {cycles} cycles")),
+        ];
+        Ok(Verdict::Passed(
+            remarks
+                .into_iter()
+                .flatten()
+                .reduce(|a, b| format!("{a}, {b}")),
         ))
     }
 
-    /// The output of a test that is meant to go wrong is no expectation.
+    /// The output of a test that is meant to go wrong is no expectation, nor is a package's.
     fn blesses(&self, run: Run) -> bool {
-        self.settings.bless && !run.directives.fails_on_some_seed
+        self.settings.bless && !run.directives.fails_on_some_seed && run.unit.test.member.is_none()
     }
 
     /// Compares the run with the `.out` file and the baseline, or offers it to them.
@@ -266,7 +302,7 @@ impl<'a> Session<'a> {
                 problems.push("not blessed, since it does not do what its directives say".into());
             } else if program.output.is_some()
                 || !output.is_empty()
-                || run.expectations().next().is_none()
+                || run.directives_expect_nothing()
             {
                 let name = format!("{} with seed {}", run.case.name, run.seed);
                 problems.extend(self.blessings.offer(file, name, &output));

@@ -1,13 +1,13 @@
 //! What the user asked for.
 
-use std::num::{NonZeroU64, NonZeroUsize};
+use std::num::{NonZeroU8, NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
 use swift9_emulator::Runtime;
 use swift9_roms::Design;
-use swift9_toolchain::{Format, Optimization};
+use swift9_toolchain::{Build, Format, Optimization};
 
 /// Which tests to run, and how.
 #[derive(Clone, Debug)]
@@ -58,6 +58,15 @@ pub struct Extras {
     pub fail_fast: bool,
     /// Where the programs' standard output is shown as it comes, if it is.
     pub echo: Option<Echo>,
+    /// Whether a leak fails any test, and not only one that says `leak-free`.
+    pub leaks: bool,
+    /// How many MP tasks run Swift's tasks, for a test that does not say.
+    pub pool: Option<NonZeroU8>,
+    /// The folder of a package whose tests are to run, in place of [`Settings::paths`].
+    /// The plan builds it, since only the compiler can tell which tests it has.
+    pub package: Option<PathBuf>,
+    /// More options for the package's compilers, as a build with no inputs.
+    pub compiling: Build,
 }
 
 /// One of this process's streams. Standard error is always shown on its own.

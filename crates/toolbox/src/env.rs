@@ -6,7 +6,7 @@ use crate::carbon_lib::Objects;
 use crate::errors::OSErr;
 use crate::files::Files;
 use crate::globals::Global;
-use crate::interface_lib::{Handles, Resources};
+use crate::interface_lib::{Catalog, Handles, Resources};
 use crate::loader::{Mailbox, Question};
 use crate::std_c_lib::CState;
 use crate::{Clock, Console, Heap, Kernel, Streams};
@@ -55,6 +55,7 @@ pub struct State {
     /// What passes between calls and the loader.
     pub loader: Mailbox,
     pub(crate) files: Files,
+    pub(crate) catalog: Catalog,
     pub(crate) c: CState,
     pub(crate) handles: Handles,
     pub(crate) resources: Resources,
@@ -102,6 +103,15 @@ impl Env<'_> {
     pub fn write_c_string(&mut self, to: Address, text: &[u8]) -> Result<(), BadAccess> {
         self.memory.write_bytes(to, text)?;
         self.memory.write((to + text.len() as u32).cast(), 0u8)
+    }
+
+    /// Writes a length and then `text`, which is at most 255 bytes.
+    pub(crate) fn write_pascal_string(
+        &mut self,
+        to: Address,
+        text: &[u8],
+    ) -> Result<(), BadAccess> {
+        (self.memory).write_bytes(to, &[&[text.len() as u8], text].concat())
     }
 
     /// Stores as much of `text`, and a terminator, as fits in `size` bytes.

@@ -8,6 +8,15 @@ pub const paramErr: OSErr = -50;
 pub const memFullErr: OSErr = -108;
 pub const memWZErr: OSErr = -111;
 
+pub const nsvErr: OSErr = -35;
+pub const ioErr: OSErr = -36;
+pub const bdNamErr: OSErr = -37;
+pub const fnfErr: OSErr = -43;
+pub const fBsyErr: OSErr = -47;
+pub const dupFNErr: OSErr = -48;
+pub const permErr: OSErr = -54;
+pub const dirNFErr: OSErr = -120;
+
 pub const kMPDeletedErr: OSErr = -29295;
 pub const kMPTimeoutErr: OSErr = -29296;
 pub const kMPInsufficientResourcesErr: OSErr = -29298;

@@ -257,6 +257,7 @@ impl Toolbox {
             exit_routines: Vec::new(),
             loader: Default::default(),
             files: Files::new(config.folder.clone()),
+            catalog: Default::default(),
             c: CState::new(if config.darwin {
                 Flavor::Darwin
             } else {

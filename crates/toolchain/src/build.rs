@@ -31,6 +31,8 @@ impl Built {
 /// What a build's compilers made.
 pub(crate) struct Compiled {
     pub objects: Vec<ObjectFile>,
+    /// Those of a package's other targets, of which only what is reached is kept.
+    pub modules: Vec<ObjectFile>,
     /// The `.swiftmodule` files that the front end read.
     pub imported: Vec<PathBuf>,
 }
@@ -75,7 +77,14 @@ impl Toolchain {
                 bytes: files::read(&path)?,
             });
         }
-        Ok((Compiled { objects, imported }, compiler.diagnostics))
+        Ok((
+            Compiled {
+                objects,
+                modules: Vec::new(),
+                imported,
+            },
+            compiler.diagnostics,
+        ))
     }
 
     pub(crate) fn link(

@@ -133,6 +133,21 @@ impl Entry {
         self.path().is_dir()
     }
 
+    /// Removes the entries that have its name but for the key. Any that stay only take up room.
+    pub(crate) fn remove_older(&self) {
+        let stem = |name: &str| name.rsplit_once('-').map(|(stem, _)| stem.to_owned());
+        for other in fs::read_dir(&self.root).into_iter().flatten().flatten() {
+            let name = other.file_name().to_string_lossy().into_owned();
+            if name != self.name && stem(&name) == stem(&self.name) {
+                // In one step, so that nobody finds half of it.
+                if let Ok(bin) = files::scratch_in(&self.root.join(PARTIAL)) {
+                    let _ = fs::rename(other.path(), bin.path().join("old"));
+                }
+                let _ = fs::remove_file(self.root.join(LOCKS).join(name));
+            }
+        }
+    }
+
     /// Makes the folder with `fill`, unless it exists or another process makes it first.
     pub fn ensure(&self, fill: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
         let path = self.path();

@@ -9,15 +9,17 @@ use std::process::Command;
 use crate::error::{Error, Result};
 use crate::guest::Guest;
 use crate::ir::small_structs;
+use crate::libraries::GLIBC;
 use crate::module::{self, Imports};
-use crate::request::Build;
+use crate::package::Platform;
+use crate::request::{Build, as_operand};
 use crate::{Toolchain, files, libraries, line_ends, process, unsupported, xcoff};
 
 /// The front end says this of every program: it looks for Linux's C library.
 const SPURIOUS_WARNING: &str = "libc not found for 'powerpc-unknown-linux-gnu'";
 
 /// What keeps a library from importing those that every program does.
-const NO_IMPLICIT_IMPORTS: [&str; 2] = [
+pub(crate) const NO_IMPLICIT_IMPORTS: [&str; 2] = [
     "-disable-implicit-concurrency-module-import",
     "-disable-implicit-string-processing-module-import",
 ];
@@ -44,6 +46,10 @@ pub(crate) struct Compiler<'a> {
     build: &'a Build,
     pub guest: Guest,
     pub diagnostics: String,
+    /// What a package is being built for, if one is. Its C expects POSIX.
+    package: Option<Platform>,
+    /// Where Swift's front end runs. It is given the sources there by relative paths.
+    folder: Option<&'a Path>,
 }
 
 impl<'a> Compiler<'a> {
@@ -53,13 +59,31 @@ impl<'a> Compiler<'a> {
             build,
             guest: Guest::prepare(toolchain)?,
             diagnostics: String::new(),
+            package: None,
+            folder: None,
         })
+    }
+
+    pub(crate) fn for_package(mut self, platform: Platform) -> Self {
+        self.package = Some(platform);
+        self
+    }
+
+    pub(crate) fn work_in(&mut self, folder: &'a Path) {
+        self.folder = Some(folder);
     }
 
     /// Compiles one C file, leaving intermediate files beside the object.
     pub(crate) fn c(&mut self, source: &Path, object: &Path) -> Result<()> {
         let (toolchain, build) = (self.toolchain, self.build);
         let mut clang = self.guest.clang(toolchain, build.optimization);
+        match self.package {
+            Some(Platform::Host) => return self.run(&mut toolchain.host_c(build, source, object)),
+            Some(Platform::Guest) => {
+                clang.args(Guest::posix_options(&toolchain.library_interface(&GLIBC)?));
+            }
+            None => {}
+        }
         clang
             .args(["-emit-llvm", "-disable-llvm-passes", "-ferror-limit", "20"])
             .args(c_options(build));
@@ -87,14 +111,31 @@ impl<'a> Compiler<'a> {
         object: &Path,
     ) -> Result<Vec<PathBuf>> {
         let (toolchain, build) = (self.toolchain, self.build);
-        let mut swift = toolchain.swift_without(&NO_IMPLICIT_IMPORTS);
-        swift.args(swift_options(build, sources, role)?);
-        swift.args(line_ends::overlay(sources, files::folder_of(object))?);
-        for folder in toolchain.library_interfaces(&may_import(build, sources)?)? {
-            swift.arg("-I").arg(folder);
+        let mut swift = match self.package {
+            Some(Platform::Host) => toolchain.host_swift(),
+            _ => toolchain.swift_without(&NO_IMPLICIT_IMPORTS),
+        };
+        let mut options = swift_options(build, sources, role)?;
+        if let Some(folder) = self.folder {
+            swift.current_dir(folder);
+            for (option, source) in options.iter_mut().zip(sources) {
+                *option = as_operand(source.strip_prefix(folder).unwrap_or(source)).into();
+            }
         }
+        swift.args(options);
+        swift.args(line_ends::overlay(sources, files::folder_of(object))?);
         let trace = object.with_extension("trace");
         swift.arg("-emit-loaded-module-trace-path").arg(&trace);
+        if self.package == Some(Platform::Host) {
+            self.run(swift.args(["-c", "-o"]).arg(object))?;
+            return module::read_trace(&trace);
+        }
+        let mut names = may_import(build, sources)?;
+        // For the headers that a package's C includes.
+        names.extend(self.package.map(|_| GLIBC.name.into()));
+        for folder in toolchain.library_interfaces(&names, &build.module_folders())? {
+            swift.arg("-I").arg(folder);
+        }
         swift
             .arg("-I")
             .arg(self.guest.headers())
@@ -139,7 +180,11 @@ impl<'a> Compiler<'a> {
         if output.status.success() {
             return Ok(());
         }
-        let diagnostics = self.diagnostics.clone();
+        let mut diagnostics = self.diagnostics.clone();
+        if self.package == Some(Platform::Host) {
+            return Err(Error::Compile { diagnostics });
+        }
+        diagnostics += &unsupported::missing_from_foundation(&diagnostics, self.toolchain);
         Err(match unsupported::in_diagnostics(&diagnostics) {
             Some(feature) => Error::Unsupported {
                 feature,
@@ -185,6 +230,8 @@ pub(crate) enum Role<'a> {
     Library,
     /// A library whose `.swiftmodule` is wanted at this path.
     Importable(&'a Path),
+    /// The same, with an entry point.
+    ImportableMain(&'a Path),
 }
 
 /// The user's options for C, on any target.
@@ -219,10 +266,10 @@ pub(crate) fn swift_options(
     // Swift's own style drops an error that lies at the end of a file.
     options.push("-diagnostic-style=llvm".into());
     options.extend(build.color.then(|| "-color-diagnostics".into()));
-    if !matches!(role, Role::Main) || has_main_attribute(sources)? {
+    if !matches!(role, Role::Main | Role::ImportableMain(_)) || has_main_attribute(sources)? {
         options.push("-parse-as-library".into());
     }
-    if let Role::Importable(path) = role {
+    if let Role::Importable(path) | Role::ImportableMain(path) = role {
         options.extend(["-emit-module-path".into(), path.into()]);
     }
     if let Some(header) = &build.bridging_header {

@@ -1,5 +1,6 @@
 //! File operations whose errors name the file.
 
+use std::collections::HashSet;
 use std::fs::{self, Permissions};
 use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
@@ -59,6 +60,30 @@ pub(crate) fn with_extension(folder: &Path, extension: &str) -> Result<Vec<PathB
     paths.retain(|path| path.extension().is_some_and(|found| found == extension));
     paths.sort();
     Ok(paths)
+}
+
+/// The files at any depth, in order, but for the files and folders that are not `wanted`.
+/// A link to a folder is followed, once. A file stands for itself.
+pub(crate) fn under(root: &Path, wanted: impl Fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
+    let (mut found, mut pending, mut seen) = (Vec::new(), vec![root.to_owned()], HashSet::new());
+    fs::metadata(root).at(root)?;
+    while let Some(path) = pending.pop() {
+        match fs::metadata(&path) {
+            Ok(it) if it.is_dir() && seen.insert((it.dev(), it.ino())) => {
+                for entry in fs::read_dir(&path).at(&path)? {
+                    pending.extend(Some(entry.at(&path)?.path()).filter(|path| wanted(path)));
+                }
+            }
+            Ok(it) if it.is_file() => found.push(path),
+            _ => {}
+        }
+    }
+    found.sort();
+    Ok(found)
+}
+
+pub(crate) fn is_hidden(path: &Path) -> bool {
+    (path.file_name()).is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
 /// A folder for intermediate files, removed when dropped.

@@ -1,5 +1,6 @@
 //! The headers and support code that ship inside swift9.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -10,18 +11,23 @@ use crate::cross::{CLANG_FLAGS, Optimization};
 use crate::error::Result;
 use crate::{Toolchain, files, process};
 
+/// Files of `guest/` or of one of its folders, each as its path there and its contents.
 macro_rules! embed {
-    ($($path:literal),* $(,)?) => { &[$(($path, include_str!(concat!("../guest/", $path)))),*] };
+    ($folder:literal: $($path:literal),* $(,)?) => {
+        &[$(($path, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/guest/", $folder, $path)))),*]
+    };
 }
+pub(crate) use embed;
 
 /// Paths under `guest/`, and contents.
-const FILES: &[(&str, &str)] = embed![
+const FILES: &[(&str, &str)] = embed!["":
     "include/CarbonLib.h",
     "include/InterfaceLib.h",
     "include/MPLibrary.h",
     "include/MacOS.h",
     "include/MacTypes.h",
     "include/MathLib.h",
+    "include/StdC.h",
     "include/StdCLib.h",
     "include/assert.h",
     "include/ctype.h",
@@ -36,13 +42,16 @@ const FILES: &[(&str, &str)] = embed![
     "concurrency.c",
     "darwin.c",
     "locks.c",
-    "MacOS.swift",
+    "MathLib.swift",
     "math.c",
     "prelude.h",
     "start.c",
     "swift_image.c",
     "transfers.c",
 ];
+
+/// The part of StdCLib's header that Glibc shares.
+const STD_C: &str = "include/StdC.h";
 
 /// `char` and `wchar_t` as Swift has them, no calls invented to what StdCLib lacks,
 /// and the pragma that `prelude.h` uses.
@@ -86,7 +95,8 @@ impl SystemLibrary {
     /// The symbols that its header declares.
     pub fn symbols(self) -> impl Iterator<Item = &'static str> {
         let header = format!("include/{}.h", self.name);
-        let texts = FILES.iter().filter(move |(path, _)| *path == header);
+        let is_own = move |path: &str| path == header || self.name == "StdCLib" && path == STD_C;
+        let texts = FILES.iter().filter(move |(path, _)| is_own(path));
         texts
             .flat_map(|(_, text)| text.lines())
             .filter_map(declared_name)
@@ -126,6 +136,12 @@ impl Guest {
         )
     }
 
+    /// What Swift's libraries see of these files.
+    pub(crate) fn shared_with_glibc() -> impl Iterator<Item = &'static str> {
+        let shared = [STD_C, "include/MathLib.h", "MathLib.swift"];
+        (FILES.iter()).filter_map(move |(path, text)| shared.contains(path).then_some(*text))
+    }
+
     pub(crate) fn prepare(toolchain: &Toolchain) -> Result<Self> {
         let folder = Self::entry(toolchain).ensure(|folder| {
             for (path, text) in FILES {
@@ -143,12 +159,12 @@ impl Guest {
                 process::run("clang", clang.arg(source))?;
             }
             let mut swift = toolchain.swift();
-            swift.args(["-O", "-parse-as-library", "-module-name", "MacOS"]);
+            swift.args(["-O", "-parse-as-library", "-module-name", "_MathLib"]);
             swift
                 .args(["-Xcc", "-Dmacintosh=1", "-I"])
                 .arg(guest.headers());
-            (swift.arg("-emit-module-path")).arg(guest.headers().join("MacOS.swiftmodule"));
-            swift.arg(folder.join("MacOS.swift"));
+            (swift.arg("-emit-module-path")).arg(guest.headers().join("_MathLib.swiftmodule"));
+            swift.arg(folder.join("MathLib.swift"));
             // Or it would record the path of this folder, which is about to be renamed.
             swift.args(["-no-serialize-debugging-options", "-o", "-"]);
             process::run("swift-frontend", &mut swift).map(drop)
@@ -162,6 +178,14 @@ impl Guest {
 
     pub(crate) fn object(&self, name: &str) -> PathBuf {
         self.folder.join(Path::new(name).with_extension("o"))
+    }
+
+    /// More options for C that expects POSIX, whose headers are in `glibc`.
+    pub(crate) fn posix_options(glibc: &Path) -> Vec<OsString> {
+        let macros = "-D__SWIFT9_POSIX__ -D__linux__ -D__unix__ -U_AIX".split(' ');
+        (macros.chain(["-isystem"]).map(Into::into))
+            .chain([glibc.into()])
+            .collect()
     }
 
     /// Clang, set up for C that runs on Mac OS.

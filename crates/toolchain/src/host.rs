@@ -96,18 +96,31 @@ impl Host {
         python
     }
 
-    /// Starts an x86-64 program that may need the toolchain's libraries.
-    pub(crate) fn command(&self, program: &Path) -> Command {
+    /// What a manifest imports and links.
+    pub(crate) fn manifest_api(&self) -> PathBuf {
+        self.resources().join("pm/ManifestAPI")
+    }
+
+    /// The words that go before the path of an x86-64 program to start it, if any do.
+    pub(crate) fn loader(&self) -> Vec<OsString> {
         let Some(libraries) = self.system_libraries() else {
-            return Command::new(program);
+            return Vec::new();
         };
         let mut path = OsString::from(&libraries);
-        for folder in ["linux", "host"] {
+        for folder in ["linux", "host", "pm/ManifestAPI"] {
             path.push(":");
             path.push(self.resources().join(folder));
         }
-        let mut command = Command::new(libraries.join("ld-linux-x86-64.so.2"));
-        command.arg("--library-path").arg(path).arg(program);
+        let loader = libraries.join("ld-linux-x86-64.so.2");
+        vec![loader.into(), "--library-path".into(), path]
+    }
+
+    /// Starts an x86-64 program that may need the toolchain's libraries.
+    pub(crate) fn command(&self, program: &Path) -> Command {
+        let mut words = self.loader();
+        words.push(program.into());
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]);
         command
     }
 }

@@ -1,6 +1,7 @@
 //! Installs the toolchain, and finds it again.
 
 use std::ffi::OsStr;
+use std::num::NonZeroUsize;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -42,19 +43,25 @@ pub struct Toolchain {
     pub(crate) stdlib: Stdlib,
     pub(crate) line_tables: bool,
     pub(crate) progress: Progress,
+    pub(crate) jobs: NonZeroUsize,
 }
 
 impl Toolchain {
     pub(crate) fn new(cache: &Cache, host: Host) -> Self {
         let module_cache = cache.writable().clang_modules(&host).path();
         let guest_resources = cache.entry("resources", [host.swift.as_os_str().as_bytes()]);
-        let cross = Cross { host, module_cache, guest_resources };
+        let cross = Cross {
+            host,
+            module_cache,
+            guest_resources,
+        };
         Self {
             cache: cache.clone(),
             stdlib: Stdlib::new(cache, &cross),
             cross,
             line_tables: false,
             progress: Progress::Silent,
+            jobs: crate::parallel::processors(),
         }
     }
 
@@ -67,6 +74,12 @@ impl Toolchain {
     /// Whether to say so when a build must first compile one of Swift's libraries.
     pub fn with_progress(mut self, progress: Progress) -> Self {
         self.progress = progress;
+        self
+    }
+
+    /// How many modules are compiled at once. The default is the number of processors.
+    pub fn with_jobs(mut self, jobs: NonZeroUsize) -> Self {
+        self.jobs = jobs;
         self
     }
 
@@ -132,7 +145,7 @@ impl Toolchain {
     /// Makes what every build needs, so that the first is as quick as any.
     fn prepared(self) -> Result<Self> {
         Guest::prepare(&self)?;
-        self.library_interfaces(&Default::default())?;
+        self.library_interfaces(&Default::default(), &[])?;
         Ok(self)
     }
 

@@ -108,6 +108,15 @@ fn find(name: &str, folders: &[PathBuf]) -> Option<PathBuf> {
         .find(|path| path.is_file())
 }
 
+/// Whether one of `folders` has a module of this name, of Swift or of C.
+pub(crate) fn is_in(name: &str, folders: &[PathBuf]) -> bool {
+    let declares = |folder: &PathBuf| {
+        let map = files::read_text(&folder.join("module.modulemap")).unwrap_or_default();
+        (map.lines()).any(|line| line.split_whitespace().take(2).eq(["module", name]))
+    };
+    find(name, folders).is_some() || folders.iter().any(declares)
+}
+
 /// The `.swiftmodule` files in the front end's record of what it read.
 pub(crate) fn read_trace(path: &Path) -> Result<Vec<PathBuf>> {
     #[derive(Deserialize)]

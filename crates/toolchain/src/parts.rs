@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::build::Compiled;
 use crate::error::Result;
 use crate::guest::Guest;
-use crate::libraries::CONCURRENCY;
+use crate::libraries::{CONCURRENCY, GLIBC};
 use crate::module::{self, Imports};
 use crate::request::{Build, Format, Inputs, Product};
 use crate::xcoff::ObjectFile;
@@ -34,6 +34,7 @@ impl Toolchain {
     ) -> Result<Parts> {
         let Compiled {
             objects: mut ordinary,
+            modules: targets,
             mut imported,
         } = compiled;
         // C cannot import a module, and names its object instead.
@@ -49,7 +50,7 @@ impl Toolchain {
             paths => Inputs::sort(paths)?,
         };
         let mut has_swift = !inputs.swift.is_empty();
-        for object in &ordinary {
+        for object in ordinary.iter().chain(&targets) {
             has_swift |= object.uses_swift()?;
         }
         let application = build.product == Product::Application;
@@ -61,13 +62,16 @@ impl Toolchain {
         }
         let stripped = modules.objects.iter().map(|path| ObjectFile::read(path));
         let mut stripped = stripped.collect::<Result<Vec<_>>>()?;
+        stripped.extend(targets);
 
         let mut support = vec![guest.object("math")];
         support.extend(application.then(|| guest.object("start")));
         support.extend((build.format == Format::MachO).then(|| guest.object("darwin")));
-        if has_swift {
+        if has_swift || imports.names.contains(GLIBC.name) {
             let objects = ordinary.iter().chain(&stripped);
-            for (library, code) in self.libraries_for(objects, &imports.names)? {
+            for (library, code) in
+                self.libraries_for(objects, &imports.names, &build.module_folders())?
+            {
                 stripped.extend(code);
                 if *library == CONCURRENCY {
                     // The image's weak reference keeps only an ordinary definition alive.

@@ -11,16 +11,9 @@ use crate::{Toolchain, files, line_ends, process};
 const TARGET: &str = "x86_64-pc-linux-gnu";
 
 /// Swift's libraries that a program may use, as in `libswiftCore.so`.
-const LIBRARIES: [&str; 8] = [
-    "Core",
-    "SwiftOnoneSupport",
-    "_Concurrency",
-    "_StringProcessing",
-    "RegexBuilder",
-    "Synchronization",
-    "Observation",
-    "Glibc",
-];
+const LIBRARIES: &str = "swiftCore swiftSwiftOnoneSupport swift_Concurrency swift_StringProcessing \
+    swiftRegexBuilder swiftSynchronization swiftObservation swiftGlibc swiftDispatch dispatch \
+    BlocksRuntime Foundation FoundationEssentials FoundationInternationalization XCTest Testing";
 
 impl Toolchain {
     /// Compiles a build's Swift and C files with the host's Swift, to the
@@ -33,58 +26,74 @@ impl Toolchain {
                 "PowerPC code cannot be part of a program for the host",
             ));
         }
-        let host = &self.cross.host;
         let scratch = files::scratch()?;
         let mut objects = Vec::new();
         for (index, source) in inputs.c.iter().enumerate() {
             let object = scratch.path().join(format!("{index}.o"));
-            let mut clang = host.tool("clang");
-            clang.args([
-                "-c",
-                "-fPIC",
-                "-fintegrated-cc1",
-                build.optimization.clang_flag(),
-            ]);
-            clang
-                .arg("-resource-dir")
-                .arg(host.resources().join("clang"));
-            if let Some(system) = &host.system {
-                clang.arg("--sysroot").arg(system);
-            }
-            process::run(
-                "clang",
-                clang
-                    .args(c_options(build))
-                    .arg(source)
-                    .arg("-o")
-                    .arg(&object),
-            )?;
+            process::run("clang", &mut self.host_c(build, source, &object))?;
             objects.push(object);
         }
         let object = scratch.path().join("swift.o");
-        let mut swift = self.cross.frontend(&host.resources());
-        if let Some(system) = &host.system {
-            swift.args(["-target", TARGET, "-sdk"]).arg(system);
-        }
+        let mut swift = self.host_swift();
         swift.args(swift_options(build, &inputs.swift, Role::Main)?);
         swift.args(line_ends::overlay(&inputs.swift, scratch.path())?);
         swift.args(["-c", "-o"]).arg(&object);
         let said = process::capture_within("swift-frontend", &mut swift, build.time_limit)?;
         process::check("swift-frontend", &said)?;
         objects.push(object);
-        process::run(
-            "the host's linker",
-            self.host_linker(&objects).arg("-o").arg(output),
-        )?;
-        Ok(host.command(&std::path::absolute(output).map_err(|cause| Error::file(output, cause))?))
+        self.link_for_host(&objects, output)?;
+        Ok((self.cross.host)
+            .command(&std::path::absolute(output).map_err(|cause| Error::file(output, cause))?))
     }
 
-    fn host_linker(&self, objects: &[PathBuf]) -> Command {
+    /// The command that compiles a C file for the host.
+    pub(crate) fn host_c(&self, build: &Build, source: &Path, object: &Path) -> Command {
+        let host = &self.cross.host;
+        let mut clang = host.tool("clang");
+        clang.args([
+            "-c",
+            "-fPIC",
+            "-fintegrated-cc1",
+            build.optimization.clang_flag(),
+        ]);
+        clang
+            .arg("-resource-dir")
+            .arg(host.resources().join("clang"));
+        if let Some(system) = &host.system {
+            clang.arg("--sysroot").arg(system);
+        }
+        clang
+            .args(c_options(build))
+            .arg(source)
+            .arg("-o")
+            .arg(object);
+        clang
+    }
+
+    /// Swift's front end for the host, with no action yet.
+    pub(crate) fn host_swift(&self) -> Command {
+        let host = &self.cross.host;
+        let mut swift = self.cross.frontend(&host.resources());
+        if let Some(system) = &host.system {
+            swift.args(["-target", TARGET, "-sdk"]).arg(system);
+        }
+        swift
+    }
+
+    pub(crate) fn link_for_host(&self, objects: &[PathBuf], output: &Path) -> Result<()> {
+        process::run(
+            "the host's linker",
+            self.host_linker(objects).arg("-o").arg(output),
+        )
+        .map(drop)
+    }
+
+    pub(crate) fn host_linker(&self, objects: &[PathBuf]) -> Command {
         let host = &self.cross.host;
         let Some(system) = host.system_libraries() else {
             let mut driver = host.tool("swiftc");
             driver.args(objects);
-            (driver.args(LIBRARIES.map(|name| format!("-lswift{name}")))).arg("-lm");
+            (driver.args(LIBRARIES.split_whitespace().map(|name| format!("-l{name}")))).arg("-lm");
             return driver;
         };
         let swift = host.resources().join("linux");
@@ -102,8 +111,8 @@ impl Toolchain {
         lld.arg(system.join("Scrt1.o"))
             .arg(swift.join("x86_64/swiftrt.o"))
             .args(objects);
-        for name in LIBRARIES {
-            lld.arg(swift.join(format!("libswift{name}.so")));
+        for name in LIBRARIES.split_whitespace() {
+            lld.arg(swift.join(format!("lib{name}.so")));
         }
         lld.args(
             [

@@ -146,15 +146,17 @@ impl Inputs {
                     return Err(Error::file(path, cause));
                 }
             };
-            // A compiler would take these for an option or a response file.
-            let misleading = matches!(path.as_os_str().as_encoded_bytes(), [b'-' | b'@', ..]);
-            kind.push(if misleading {
-                Path::new(".").join(path)
-            } else {
-                path.clone()
-            });
+            kind.push(as_operand(path));
         }
         Ok(inputs)
+    }
+}
+
+/// Keeps a compiler from taking a path for an option or a response file.
+pub(crate) fn as_operand(path: &Path) -> PathBuf {
+    match path.as_os_str().as_encoded_bytes() {
+        [b'-' | b'@', ..] => Path::new(".").join(path),
+        _ => path.to_owned(),
     }
 }
 

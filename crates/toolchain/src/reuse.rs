@@ -40,14 +40,15 @@ impl Toolchain {
     pub fn build_cached(&self, build: &Build) -> Result<Built> {
         let inputs = Inputs::sort(&build.inputs)?;
         let guest = Guest::prepare(self)?;
-        let modules = self.stdlib.module_paths().into_iter();
-        let libraries =
-            libraries::ALL.map(|library| self.library_entries(library)[0].name().into());
-        let context = modules.chain([guest.headers()]).chain(libraries);
         let folder = self
-            .entry_for("objects", &GUEST_RECIPE, build, context)?
+            .entry_for("objects", &GUEST_RECIPE, build, self.context())?
             .ensure(|folder| {
-                let (Compiled { objects, imported }, _) = self.compile(build, &inputs)?;
+                let (
+                    Compiled {
+                        objects, imported, ..
+                    },
+                    _,
+                ) = self.compile(build, &inputs)?;
                 let imported = imported.iter().map(|path| path.as_os_str().as_bytes());
                 files::write(&folder.join(IMPORTED), Vec::from_iter(imported).join(&0))?;
                 objects.iter().enumerate().try_for_each(|(index, object)| {
@@ -71,7 +72,16 @@ impl Toolchain {
             .map(|path| OsStr::from_bytes(path).into())
             .collect();
         Ok(Built {
-            image: self.link(build, Compiled { objects, imported }, &inputs, &guest)?,
+            image: self.link(
+                build,
+                Compiled {
+                    objects,
+                    modules: Vec::new(),
+                    imported,
+                },
+                &inputs,
+                &guest,
+            )?,
             diagnostics: String::new(),
         })
     }
@@ -90,6 +100,52 @@ impl Toolchain {
         Ok(self.cross.host.command(&folder.join("main")))
     }
 
+    /// What the guest's compilers read from the cache.
+    fn context(&self) -> Vec<PathBuf> {
+        let libraries =
+            libraries::ALL.map(|library| self.library_entries(library)[0].name().into());
+        let guest = Guest::entry(self).path().join("include");
+        (self
+            .stdlib
+            .module_paths()
+            .into_iter()
+            .chain([guest])
+            .chain(libraries))
+        .collect()
+    }
+
+    /// All that decides what either platform's compilers make of a build, but for its sources.
+    pub(crate) fn compiler_recipe(&self, build: &Build) -> Vec<Vec<u8>> {
+        let texts = GUEST_RECIPE.into_iter().chain(HOST_RECIPE).map(Vec::from);
+        let rest = format!(
+            "{} {:?} {:?}",
+            self.options_recipe(build),
+            self.context(),
+            self.cross.host
+        );
+        texts.chain([rest.into()]).collect()
+    }
+
+    /// All that decides what a link makes, but for its objects.
+    pub(crate) fn linker_recipe(&self) -> String {
+        let libraries = libraries::ALL.map(|library| self.library_entries(library)[1].clone());
+        // The linker and the runtime's image are part of the running program.
+        let program = std::env::current_exe().and_then(std::fs::metadata);
+        let program = program.map(|it| (it.len(), it.modified().ok())).ok();
+        format!("{libraries:?} {:?} {program:?}", self.stdlib.entries())
+    }
+
+    fn options_recipe(&self, build: &Build) -> String {
+        let options = Build {
+            // Every format is linked from the same objects.
+            format: Format::default(),
+            color: false,
+            time_limit: None,
+            ..build.clone()
+        };
+        format!("{options:?} {}", self.line_tables)
+    }
+
     /// The `context` is folders of the cache, whose names stand for their contents.
     fn entry_for(
         &self,
@@ -99,14 +155,7 @@ impl Toolchain {
         context: impl IntoIterator<Item = PathBuf>,
     ) -> Result<Entry> {
         let mut key = Vec::from_iter(recipe.iter().map(|text| text.as_bytes().to_vec()));
-        let options = Build {
-            // Every format is linked from the same objects.
-            format: Format::default(),
-            color: false,
-            time_limit: None,
-            ..build.clone()
-        };
-        key.push(format!("{options:?} {}", self.line_tables).into());
+        key.push(self.options_recipe(build).into());
         key.extend((context.into_iter()).map(|path| path.into_os_string().into_encoded_bytes()));
         let mut pending =
             Vec::from_iter(build.inputs.iter().chain(&build.bridging_header).cloned());

@@ -5,14 +5,17 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{anyhow, bail, ensure};
+use anyhow::{Context, anyhow, bail, ensure};
 use swift9_emulator::Program;
 use swift9_formats::Binary;
 use swift9_formats::resource::Partition;
-use swift9_toolchain::{Build, Built, Error, Format, Optimization, Product, Progress, Toolchain};
+use swift9_toolchain::{
+    Build, Built, Error, Format, Optimization, Package, Product, Progress, Toolchain,
+    write_atomically,
+};
 
 use super::outputs::Guard;
-use super::run;
+use super::{package, run};
 
 /// The least memory with which a MacBinary application lets itself be opened.
 const MINIMUM_PARTITION: u32 = 4 << 20;
@@ -20,9 +23,11 @@ const MINIMUM_PARTITION: u32 = 4 << 20;
 /// The arguments of `swift9 build`.
 #[derive(clap::Args)]
 pub struct Args {
-    /// Swift files, C files, XCOFF objects, and PEF libraries to import from
-    #[arg(required = true, value_name = "FILE")]
+    /// Swift files, C files, XCOFF objects, and PEF libraries to import from; or a package's product
+    #[arg(value_name = "FILE")]
     inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    package: package::Choice,
     /// Where to write the result [default: the first file's name with .pef, .macho or .bin,
     /// or for a module the current folder]
     #[arg(short, value_name = "OUT")]
@@ -52,6 +57,16 @@ pub enum FileFormat {
     Macbinary,
 }
 
+impl FileFormat {
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Pef => "pef",
+            Self::Macho => "macho",
+            Self::Macbinary => "bin",
+        }
+    }
+}
+
 impl From<FileFormat> for Format {
     fn from(format: FileFormat) -> Self {
         match format {
@@ -65,7 +80,7 @@ impl From<FileFormat> for Format {
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Compiling")]
 pub struct Options {
-    /// -O optimises (the default), and -Onone does not
+    /// -O optimises (the default for files), and -Onone does not (the default for a package)
     #[arg(
         short = 'O',
         long = "optimize",
@@ -165,12 +180,38 @@ pub fn needs_building(path: &Path) -> bool {
 }
 
 impl Options {
-    /// Has `files`, if they are sources, built with `-g`, and unoptimised unless asked otherwise.
-    pub fn prepare_for_debugging(&mut self, files: &[PathBuf]) {
-        if files.iter().any(|path| needs_building(path)) {
-            self.debug_info = true;
-            self.level.get_or_insert(Level::None);
-        }
+    /// Has sources built with `-g`, and unoptimised unless asked otherwise.
+    pub fn prepare_for_debugging(&mut self) {
+        self.debug_info = true;
+        self.level.get_or_insert(Level::None);
+    }
+
+    /// The package in `folder`, with the toolchain and the options to build it with.
+    fn open_package(mut self, folder: &Path) -> anyhow::Result<(Toolchain, Package, Build)> {
+        ensure!(
+            self.module_name.is_none() && self.bridging_header.is_none(),
+            "--module-name and --bridging-header do not apply to a package"
+        );
+        self.level.get_or_insert(Level::None);
+        let toolchain = toolchain()?.with_line_tables();
+        let package = toolchain.open_package(folder)?;
+        Ok((
+            toolchain,
+            package,
+            self.request(Vec::new(), Product::Application),
+        ))
+    }
+
+    /// A package's program, built if it has changed.
+    pub fn product(self, folder: &Path, operands: &[PathBuf]) -> anyhow::Result<Program> {
+        let named = package::product(operands)?;
+        let (toolchain, package, options) = self.open_package(folder)?;
+        let name = package::one_product(&package, named)?;
+        let path = report(
+            toolchain.build_executable(&package, &name, &options),
+            |_| "",
+        )?;
+        Ok(Program::open(&path)?)
     }
 
     /// All the files that a build of `files` is told to read.
@@ -241,7 +282,7 @@ fn toolchain() -> anyhow::Result<Toolchain> {
 }
 
 /// Passes the compilers' diagnostics to standard error, whether or not they succeeded.
-fn report<T>(result: Result<T, Error>, warnings: fn(&T) -> &String) -> anyhow::Result<T> {
+fn report<T>(result: Result<T, Error>, warnings: fn(&T) -> &str) -> anyhow::Result<T> {
     let diagnostics = match &result {
         Ok(made) => warnings(made),
         Err(Error::Compile { diagnostics } | Error::Unsupported { diagnostics, .. }) => diagnostics,
@@ -257,15 +298,73 @@ fn report<T>(result: Result<T, Error>, warnings: fn(&T) -> &String) -> anyhow::R
 
 fn default_output(inputs: &[PathBuf], format: FileFormat) -> PathBuf {
     let first = inputs.first().and_then(|path| path.file_name());
-    Path::new(first.unwrap_or_default()).with_extension(match format {
-        FileFormat::Pef => "pef",
-        FileFormat::Macho => "macho",
-        FileFormat::Macbinary => "bin",
-    })
+    Path::new(first.unwrap_or_default()).with_extension(format.extension())
 }
 
-/// Builds the program, library or module.
+/// Builds a package's product, or all of it, and says where its programs are.
+fn build_package(args: Args, folder: &Path) -> anyhow::Result<ExitCode> {
+    ensure!(
+        !args.shared && args.module.is_none(),
+        "--shared and --module do not apply to a package"
+    );
+    let (named, format) = (package::product(&args.inputs)?, args.options.format);
+    let (toolchain, package, options) = args.options.open_package(folder)?;
+    let names = match (named, &args.output) {
+        (None, None) => {
+            report(toolchain.build_package(&package, &options), |()| "")?;
+            package.executables().into_iter().map(Into::into).collect()
+        }
+        (named, _) => vec![package::one_product(&package, named)?],
+    };
+    for name in names {
+        let usual = package
+            .root()
+            .join(Package::OUTPUT)
+            .join(format!("{name}.{}", format.extension()));
+        let output = args.output.clone().unwrap_or(usual);
+        Guard::new([package.root().join(Package::MANIFEST)]).allow_program("-o", &output)?;
+        let path = report(
+            toolchain.build_executable(&package, &name, &options),
+            |_| "",
+        )?;
+        let image = std::fs::read(&path).with_context(|| path.display().to_string())?;
+        write_program(image, format, &output, Some(args.memory))?;
+        // A closed stream leaves nobody to tell.
+        let _ = writeln!(std::io::stdout(), "{}", output.display());
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Writes an application, which may ask for some `memory`, or else a library.
+fn write_program(
+    mut image: Vec<u8>,
+    format: FileFormat,
+    output: &Path,
+    memory: Option<Option<u32>>,
+) -> anyhow::Result<()> {
+    if format == FileFormat::Macbinary {
+        let partition = memory.map(|memory| {
+            let preferred = memory.unwrap_or(swift9_emulator::Options::DEFAULT_MEMORY);
+            Partition {
+                preferred,
+                minimum: preferred.min(MINIMUM_PARTITION),
+            }
+        });
+        let name = output.file_stem().unwrap_or_default().to_string_lossy();
+        image = Binary::package(&name, image, partition)?;
+    }
+    Ok(write_atomically(output, &image)?)
+}
+
+/// Builds the program, library, module or package.
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
+    ensure!(
+        args.memory.is_none() || args.options.format == FileFormat::Macbinary,
+        "only --format macbinary has a place for --memory"
+    );
+    if let Some(folder) = args.package.folder(&args.inputs)? {
+        return build_package(args, &folder);
+    }
     if let Some(name) = args.module {
         let build = Build {
             module_name: Some(name),
@@ -279,28 +378,18 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     let output = args
         .output
         .unwrap_or_else(|| default_output(&args.inputs, format));
-    ensure!(
-        args.memory.is_none() || format == FileFormat::Macbinary,
-        "only --format macbinary has a place for --memory"
-    );
     Guard::new(args.options.inputs(&args.inputs)).allow_program("-o", &output)?;
     let product = if args.shared {
         Product::SharedLibrary
     } else {
         Product::Application
     };
-    let mut built = args.options.build(&toolchain()?, args.inputs, product)?;
-    if format == FileFormat::Macbinary {
-        let preferred = args
-            .memory
-            .unwrap_or(swift9_emulator::Options::DEFAULT_MEMORY);
-        let partition = Partition {
-            preferred,
-            minimum: preferred.min(MINIMUM_PARTITION),
-        };
-        let name = output.file_stem().unwrap_or_default().to_string_lossy();
-        built.image = Binary::package(&name, built.image, (!args.shared).then_some(partition))?;
-    }
-    built.write(&output)?;
+    let built = args.options.build(&toolchain()?, args.inputs, product)?;
+    write_program(
+        built.image,
+        format,
+        &output,
+        (!args.shared).then_some(args.memory),
+    )?;
     Ok(ExitCode::SUCCESS)
 }

@@ -12,7 +12,7 @@ use anyhow::{Context, anyhow, ensure};
 use swift9_debug::{Checker, Format, Outcome, Server, Subject, Trace};
 use swift9_emulator::{Emulator, Stdio, Streams};
 
-use super::run;
+use super::{build, run};
 use crate::EXIT_FAILED;
 
 const GDB: &str = "gdb-multiarch";
@@ -34,7 +34,10 @@ pub struct Args {
 /// Runs the program under GDB.
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     let mut run = args.run;
-    run.compiling.prepare_for_debugging(&run.files);
+    let is_source = |path: &PathBuf| build::needs_building(path);
+    if run.package.folder(&run.files)?.is_some() || run.files.iter().any(is_source) {
+        run.compiling.prepare_for_debugging();
+    }
     let for_gdb = std::mem::replace(&mut run.options.setup.arguments, args.for_program);
     run.options.debugging.for_gdb = Some(for_gdb);
     run::execute(run)

@@ -9,6 +9,7 @@ mod heap;
 mod inspect;
 mod leaks;
 mod outputs;
+mod package;
 mod run;
 mod runtimes;
 mod test;

@@ -16,7 +16,7 @@ use swift9_toolchain::interrupt::{self, Signal};
 use swift9_toolchain::write_atomically;
 
 use super::outputs::Guard;
-use super::{build, debug, leaks, timing};
+use super::{build, debug, leaks, package, timing};
 
 /// The most for `--memory` and `--stack`, which together leave room for the program.
 pub const MAX_MEMORY: u32 = swift9_emulator::Options::MAX_MEMORY;
@@ -25,9 +25,11 @@ const MAX_STACK: u32 = 256 << 20;
 /// The arguments of `swift9 run`.
 #[derive(clap::Args)]
 pub struct Args {
-    /// The program to run, or the files to build it from
-    #[arg(required = true, value_name = "PROGRAM")]
+    /// The program to run, the files to build it from, or a package's product
+    #[arg(value_name = "PROGRAM")]
     pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub package: package::Choice,
     #[command(flatten)]
     pub compiling: build::Options,
     #[command(flatten)]
@@ -108,6 +110,11 @@ enum Trace {
 /// Runs the program.
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     args.options.check(&args.compiling.inputs(&args.files))?;
+    if let Some(folder) = args.package.folder(&args.files)? {
+        return args
+            .options
+            .run(&args.compiling.product(&folder, &args.files)?);
+    }
     for source in args.files.iter().filter(|it| build::needs_building(it)) {
         let folder = source.with_file_name("");
         (args.options.runtime.passed_over_in(&folder).iter()).for_each(warn);

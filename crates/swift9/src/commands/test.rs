@@ -1,7 +1,8 @@
 //! `swift9 test`.
 
+use std::ffi::OsString;
 use std::io::{self, Write};
-use std::num::{NonZeroU64, NonZeroUsize};
+use std::num::{NonZeroU8, NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -14,20 +15,42 @@ use swift9_toolchain::{Optimization, write_atomically};
 
 use super::build::{FileFormat, Level};
 use super::outputs::Guard;
+use super::package;
 use super::runtimes::{self, Runtimes};
 
 const MAX_JOBS: usize = 1024;
+/// The instructions after which a test is taken to hang. A package's has only `--timeout`.
+const FILE_LIMIT: u64 = 2_000_000_000;
+const NO_LIMIT: u64 = u64::MAX;
 
 /// The arguments of `swift9 test`.
 #[derive(clap::Args)]
 pub struct Args {
     /// Swift sources, built programs, and folders of them
-    #[arg(required = true, value_name = "PATH")]
+    #[arg(value_name = "PATH", conflicts_with = "package_path")]
     paths: Vec<PathBuf>,
+    #[command(flatten)]
+    package: package::Choice,
+    /// Pass an argument to Swift's front end, for a package (also spelled -Xswiftc)
+    #[arg(
+        long = "Xswiftc",
+        value_name = "ARG",
+        allow_hyphen_values = true,
+        conflicts_with = "paths"
+    )]
+    swift_arguments: Vec<OsString>,
+    /// Pass an argument to Clang, for a package (also spelled -Xcc)
+    #[arg(
+        long = "Xcc",
+        value_name = "ARG",
+        allow_hyphen_values = true,
+        conflicts_with = "paths"
+    )]
+    c_arguments: Vec<OsString>,
     /// The designs or files to try, such as `zombie,mine.pef` or `all` [default: side-table]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = runtimes::parse)]
     runtime: Vec<Runtimes>,
-    /// -O (the default), -Onone, or both
+    /// -O (the default for files), -Onone (for a package), or both
     #[arg(
         short = 'O',
         long = "optimize",
@@ -68,6 +91,12 @@ pub struct Args {
     /// Stop each run at an over-release or a use after free
     #[arg(long, conflicts_with_all = ["reference", "baseline"])]
     check_arc: bool,
+    /// Fail each test that leaks an object
+    #[arg(long, conflicts_with = "reference")]
+    leaks: bool,
+    /// Run Swift's tasks on this many MP tasks, which preempt one another
+    #[arg(long, value_name = "N", conflicts_with = "reference")]
+    pool: Option<NonZeroU8>,
     /// Begin no more tests once one has failed
     #[arg(long)]
     fail_fast: bool,
@@ -86,10 +115,10 @@ pub struct Args {
     /// How many builds and runs go on at once [default: the number of processors]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
-    /// Take a run to hang after this many instructions
-    #[arg(long, value_name = "N", default_value_t = 2_000_000_000)]
-    max_instructions: u64,
-    /// Kill a run or a compiler after this much real time
+    /// Take a run to hang after this many instructions [default: 2000000000, or for a package no limit]
+    #[arg(long, value_name = "N")]
+    max_instructions: Option<u64>,
+    /// Kill a run, or the compiler of a file, after this much real time
     #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = seconds)]
     timeout: Duration,
 }
@@ -133,6 +162,20 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     let mut extras = Extras::default();
     extras.runtime_files = files;
     extras.check_arc = args.check_arc;
+    extras.leaks = args.leaks;
+    extras.pool = args.pool;
+    extras.package = if args.paths.is_empty() {
+        args.package.folder(&[])?
+    } else {
+        None
+    };
+    extras.compiling.swift_arguments = args.swift_arguments;
+    extras.compiling.c_arguments = args.c_arguments;
+    let limit = if extras.package.is_some() {
+        NO_LIMIT
+    } else {
+        FILE_LIMIT
+    };
     extras.fail_fast = args.fail_fast;
     extras.echo = (args.nocapture).then_some(if args.json { Echo::Error } else { Echo::Output });
     let settings = Settings {
@@ -150,7 +193,7 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
         baseline: args.baseline,
         tolerance: args.tolerance.unwrap_or(0.0),
         jobs,
-        max_instructions: args.max_instructions,
+        max_instructions: args.max_instructions.unwrap_or(limit),
         timeout: args.timeout,
     };
     let plan = Plan::with_extras(settings, extras)?;

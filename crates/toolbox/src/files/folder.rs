@@ -46,6 +46,36 @@ impl SharedFolder {
         Ok(self.0.metadata(path)?)
     }
 
+    pub(crate) fn describe(&self, path: &str) -> io::Result<Metadata> {
+        self.0.metadata(path)
+    }
+
+    /// The names in a folder that the guest can use, in order.
+    pub(crate) fn names(&self, path: &str) -> io::Result<Vec<String>> {
+        let mut names = Vec::new();
+        for entry in self.0.read_dir(path)? {
+            let entry = entry?;
+            let is_link = entry.file_type()?.is_symlink();
+            let leads_inside = |name: &String| self.0.exists(format!("{path}/{name}"));
+            let name = entry.file_name().into_string().ok();
+            names.extend(name.filter(|name| !is_link || leads_inside(name)));
+        }
+        names.sort();
+        Ok(names)
+    }
+
+    pub(crate) fn create_folder(&self, path: &str) -> io::Result<()> {
+        self.0.create_dir(path)
+    }
+
+    /// Removes a file or an empty folder.
+    pub(crate) fn delete(&self, path: &str) -> io::Result<()> {
+        match self.0.symlink_metadata(path)?.is_dir() {
+            true => self.0.remove_dir(path),
+            false => self.0.remove_file(path),
+        }
+    }
+
     pub(crate) fn remove(&self, path: &str) -> Result<(), Errno> {
         Ok(self.0.remove_file(path)?)
     }

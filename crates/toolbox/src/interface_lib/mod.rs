@@ -1,6 +1,7 @@
 //! InterfaceLib: the Toolbox proper.
 
 mod atomics;
+mod catalog;
 mod fragments;
 mod gestalt;
 mod handles;
@@ -10,6 +11,7 @@ mod quickdraw;
 mod resources;
 mod time;
 
+pub use catalog::Catalog;
 pub use handles::Handles;
 pub use quickdraw::seed_from as quickdraw_seed;
 pub use resources::Resources;
@@ -19,6 +21,7 @@ use crate::library::Export;
 
 pub const MODULES: &[&[Export]] = &[
     atomics::EXPORTS,
+    catalog::EXPORTS,
     fragments::EXPORTS,
     fragments::CALLING_BACK,
     gestalt::EXPORTS,

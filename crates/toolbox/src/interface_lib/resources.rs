@@ -135,11 +135,6 @@ fn CountResources(env: &mut Env, kind: u32) -> i16 {
         .count() as i16
 }
 
-fn write_pascal_string(env: &mut Env, to: Address, text: &[u8]) -> Result<(), BadAccess> {
-    env.memory
-        .write_bytes(to, &[&[text.len() as u8], text].concat())
-}
-
 fn GetResInfo(
     env: &mut Env,
     handle: Handle,
@@ -160,7 +155,7 @@ fn GetResInfo(
     if name.is_null() {
         Ok(())
     } else {
-        write_pascal_string(env, name, &found.2)
+        env.write_pascal_string(name, &found.2)
     }
 }
 
@@ -196,8 +191,7 @@ fn GetIndString(env: &mut Env, result: Address, id: i16, index: i16) -> Result<(
     let fork = env.state.resources.fork.clone();
     let list = fork.get(OsType(*b"STR#"), id);
     env.state.resources.error = if list.is_some() { noErr } else { resNotFound };
-    write_pascal_string(
-        env,
+    env.write_pascal_string(
         result,
         list.and_then(|list| nth_string(list.data, index))
             .unwrap_or_default(),

@@ -38,6 +38,40 @@ extern void DetachResource(Handle _Nullable resource);
 extern OSErr ResError(void);
 extern void GetIndString(unsigned char *result, short listID, short index);
 
+// File Manager, for the folder of `--dir`. A file's record has the same layout as a folder's.
+#pragma pack(push, 2)
+typedef struct HFileInfo {
+    void *_Nullable qLink;
+    short qType, ioTrap;
+    Ptr _Nullable ioCmdAddr;
+    void *_Nullable ioCompletion;
+    OSErr ioResult;
+    unsigned char *_Nullable ioNamePtr;
+    short ioVRefNum, ioFRefNum;
+    SInt8 ioFVersNum, filler1;
+    short ioFDirIndex;
+    SInt8 ioFlAttrib, ioACUser;
+    UInt8 ioFlFndrInfo[16];
+    long ioDirID;
+    unsigned short ioFlStBlk;
+    long ioFlLgLen, ioFlPyLen;
+    unsigned short ioFlRStBlk;
+    long ioFlRLgLen, ioFlRPyLen;
+    unsigned long ioFlCrDat, ioFlMdDat, ioFlBkDat;
+    UInt8 ioFlXFndrInfo[16];
+    long ioFlParID, ioFlClpSiz;
+} HFileInfo;
+#pragma pack(pop)
+typedef union CInfoPBRec {
+    HFileInfo hFileInfo;
+} CInfoPBRec;
+enum { kioFlAttribLockedMask = 0x01, kioFlAttribDirMask = 0x10 };
+enum { nsvErr = -35, ioErr = -36, bdNamErr = -37, fnfErr = -43, fBsyErr = -47, dupFNErr = -48 };
+enum { permErr = -54, dirNFErr = -120 };
+extern OSErr PBGetCatInfoSync(CInfoPBRec *block);
+extern OSErr DirCreate(short volume, long parent, ConstStr255Param name, long *created);
+extern OSErr HDelete(short volume, long folder, ConstStr255Param name);
+
 // Code Fragment Manager
 typedef struct OpaqueCFragConnectionID *CFragConnectionID;
 enum { kPowerPCCFragArch = 0x70777063, kReferenceCFrag = 1, kFindCFrag = 2 };

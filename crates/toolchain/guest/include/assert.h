@@ -1,5 +1,5 @@
 // No include guard: each inclusion looks at NDEBUG afresh.
-#include <StdCLib.h>
+#include <stdio.h>
 
 #undef assert
 #ifdef NDEBUG

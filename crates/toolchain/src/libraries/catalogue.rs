@@ -1,5 +1,9 @@
 //! Which of Swift's libraries there are beyond the standard one, and how each is compiled.
 
+use super::foundation::{COLLECTIONS, DISPATCH, ESSENTIALS, FOUNDATION, GLIBC};
+use super::patch::Patch;
+use super::testing::{TESTING, XCTEST};
+
 /// One module of Swift's source package.
 #[derive(Debug)]
 pub(crate) struct Library {
@@ -10,6 +14,17 @@ pub(crate) struct Library {
     pub left_out: &'static [&'static str],
     /// A source of ours that takes their place.
     pub own_source: Option<&'static str>,
+    /// The files and folders in `folder` that are compiled, if not all.
+    pub only: Option<&'static [&'static str]>,
+    /// More files of ours: Swift, C, and under `include/` the headers that importers see.
+    pub own: &'static [(&'static str, &'static str)],
+    /// Headers that only include others, with the names of those.
+    pub aliases: &'static [(&'static str, &'static str)],
+    /// A folder of headers with a module map, and the name of that module.
+    pub c_module: Option<(&'static str, &'static str)>,
+    /// The availability macros that it uses besides the standard library's.
+    pub availability: &'static [&'static str],
+    pub patches: &'static [Patch],
     /// A folder of C that belongs to it.
     pub c_folder: Option<&'static str>,
     pub flags: &'static str,
@@ -18,13 +33,32 @@ pub(crate) struct Library {
     pub implicit: bool,
 }
 
+impl Library {
+    /// It, and all that it imports at any depth.
+    pub fn with_imports(&'static self) -> Vec<&'static Self> {
+        let mut all = Vec::from_iter(self.imports.iter().flat_map(|it| it.with_imports()));
+        all.push(self);
+        ALL.into_iter().filter(|it| all.contains(it)).collect()
+    }
+
+    pub fn uses(&'static self, other: &'static Self) -> bool {
+        self.with_imports().contains(&other)
+    }
+}
+
 impl PartialEq for Library {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name
     }
 }
 
-const PLAIN: Library = Library {
+pub(super) const PLAIN: Library = Library {
+    only: None,
+    own: &[],
+    aliases: &[],
+    c_module: None,
+    availability: &[],
+    patches: &[],
     name: "",
     folder: "",
     left_out: &[],
@@ -36,13 +70,20 @@ const PLAIN: Library = Library {
 };
 
 /// Each comes after those that it imports.
-pub(crate) const ALL: [&Library; 6] = [
+pub(crate) const ALL: [&Library; 13] = [
     &CONCURRENCY,
     &REGEX_PARSER,
     &STRING_PROCESSING,
     &REGEX_BUILDER,
     &SYNCHRONIZATION,
     &OBSERVATION,
+    &GLIBC,
+    &DISPATCH,
+    &COLLECTIONS,
+    &ESSENTIALS,
+    &FOUNDATION,
+    &XCTEST,
+    &TESTING,
 ];
 
 pub(crate) const CONCURRENCY: Library = Library {
@@ -61,7 +102,7 @@ const REGEX_PARSER: Library = Library {
 
 /// These two hide the parser from programs, whose names its extensions would clash with.
 /// Only a library that is built for evolution can hide what its types are made of.
-const STRING_PROCESSING: Library = Library {
+pub(super) const STRING_PROCESSING: Library = Library {
     name: "_StringProcessing",
     folder: "../swift-experimental-string-processing/Sources/_StringProcessing",
     c_folder: Some("../swift-experimental-string-processing/Sources/_CUnicode"),
@@ -79,7 +120,7 @@ const REGEX_BUILDER: Library = Library {
     ..PLAIN
 };
 
-const SYNCHRONIZATION: Library = Library {
+pub(super) const SYNCHRONIZATION: Library = Library {
     name: "Synchronization",
     folder: "stdlib/public/Synchronization",
     left_out: &["Impl.swift", "MutexUnavailable.swift", "SpinLoopHint.swift"],

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::{ALL, CONCURRENCY, Library, SYMBOLS};
 use crate::error::Result;
 use crate::xcoff::ObjectFile;
-use crate::{Toolchain, files};
+use crate::{Toolchain, files, module};
 
 /// How the runtime's functions for tasks and actors begin. They call back into the library.
 const TASK_FUNCTIONS: [&str; 5] = [
@@ -31,12 +31,27 @@ pub(crate) fn importable(text: &str) -> BTreeSet<String> {
 
 impl Toolchain {
     /// Where `import` finds the libraries that every program has, and those among `names`.
-    pub(crate) fn library_interfaces(&self, names: &BTreeSet<String>) -> Result<Vec<PathBuf>> {
-        (ALL.into_iter())
-            .filter(|library| library.implicit || names.contains(library.name))
-            .filter(|library| self.has_source_of(library))
-            .map(|library| self.library_interface(library))
-            .collect()
+    pub(crate) fn library_interfaces(
+        &self,
+        names: &BTreeSet<String>,
+        own: &[PathBuf],
+    ) -> Result<Vec<PathBuf>> {
+        let wanted = |it: &&Library| it.implicit || names.contains(it.name);
+        let wanted = ALL
+            .into_iter()
+            .filter(wanted)
+            .filter(|it| self.can_offer(it, own));
+        let all = Vec::from_iter(wanted.flat_map(Library::with_imports));
+        let all = ALL.into_iter().filter(|library| all.contains(library));
+        all.map(|library| self.library_interface(library)).collect()
+    }
+
+    /// A module in the user's `own` folders takes the place of a library of its name, and of
+    /// those that would import that.
+    fn can_offer(&self, library: &'static Library, own: &[PathBuf]) -> bool {
+        let is_there =
+            |it: &'static Library| self.has_source_of(it) && !module::is_in(it.name, own);
+        library.with_imports().into_iter().all(is_there)
     }
 
     /// The libraries to link with `objects`, whose Swift imported the modules `imported`.
@@ -44,18 +59,23 @@ impl Toolchain {
         &self,
         objects: impl IntoIterator<Item = &'a ObjectFile>,
         imported: &BTreeSet<String>,
+        own: &[PathBuf],
     ) -> Result<Vec<(&'static Library, Vec<ObjectFile>)>> {
         let mut needs = Needs::default();
         objects
             .into_iter()
             .try_for_each(|object| needs.add(object))?;
         let mut chosen: Vec<(&Library, _)> = Vec::new();
+        let offered = Vec::from_iter(ALL.into_iter().filter(|it| self.can_offer(it, own)));
+        let named = offered
+            .iter()
+            .filter(|it| !it.implicit && imported.contains(it.name));
+        let sure = Vec::from_iter(named.flat_map(|it| it.with_imports()));
+        self.compile_libraries(&Vec::from_iter(
+            ALL.into_iter().filter(|it| sure.contains(it)),
+        ))?;
         // Each is decided after all that could need it.
-        for library in ALL
-            .into_iter()
-            .rev()
-            .filter(|library| self.has_source_of(library))
-        {
+        for library in offered.into_iter().rev() {
             let wanted = if library.implicit {
                 let list = self.library_interface(library)?.join(SYMBOLS);
                 *library == CONCURRENCY && needs.tasks || needs.any_of(&files::read_text(&list)?)

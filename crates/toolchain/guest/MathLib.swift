@@ -1,8 +1,8 @@
-// Swift's side of `import MacOS`: the mathematics for `Float`, and the forms that return tuples,
+// Swift's side of MathLib: the mathematics for `Float`, and the forms that return tuples,
 // as other systems have them. C's own function wins wherever both fit, and all of this is
 // compiled into its callers, so the module has no object.
 
-@_exported import MacOS
+@_exported import _MathLib
 
 @_alwaysEmitIntoClient @_disfavoredOverload public func acos(_ x: Float) -> Float { acosf(x) }
 @_alwaysEmitIntoClient @_disfavoredOverload public func acosh(_ x: Float) -> Float { acoshf(x) }

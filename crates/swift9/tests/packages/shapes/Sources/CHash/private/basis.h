@@ -1,0 +1,1 @@
+#define BASIS 2166136261u

@@ -1,0 +1,1 @@
+public func inches(_ count: Int) -> String { "\(count) in" }
