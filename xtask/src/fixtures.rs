@@ -7,8 +7,9 @@ use anyhow::Result;
 use crate::{shell, test};
 
 /// The folders whose expected output is that of x86-64 Swift.
-const PORTABLE: [&str; 3] = [
+const PORTABLE: [&str; 4] = [
     "fixtures/swift",
+    "fixtures/foundation",
     "fixtures/concurrency",
     "fixtures/prebuilt",
 ];

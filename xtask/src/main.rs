@@ -7,6 +7,7 @@ mod fixtures;
 mod fuzz;
 mod guest_rust;
 mod measure;
+mod package_suites;
 mod packages;
 mod prebuilt;
 mod release;
@@ -40,7 +41,9 @@ enum Task {
     Compat(compat::Options),
     /// Run Swift's own test programs on each runtime
     Conformance(conformance::Options),
-    /// A tool that those tests' scripts call
+    /// Run the tests of the packages in Swift's source
+    Packages(package_suites::Options),
+    /// A tool that the scripts of Swift's tests call
     #[command(hide = true)]
     Lit(conformance::tools::Args),
     /// Rebuild the runtime's images in roms/
@@ -87,6 +90,7 @@ fn main() -> Result<()> {
         Task::Lit(args) => conformance::tools::run(args),
         Task::Demo => prebuilt::demo(),
         Task::Conformance(options) => conformance::run(&options),
+        Task::Packages(options) => package_suites::run(&options),
         Task::Test { full } => test::run(full),
         Task::Compat(options) => compat::run(&options),
         Task::Roms { design, output } => match (design, output) {

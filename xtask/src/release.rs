@@ -172,6 +172,7 @@ fn from_crates(folder: &Path) -> Result<PathBuf> {
         "--locked",
         "--workspace",
         "--exclude=xtask",
+        "--exclude=unit-test-child",
         "--no-verify",
         "--allow-dirty",
     ]);

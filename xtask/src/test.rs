@@ -8,7 +8,7 @@ use swift9_toolchain::{Cache, Origin, Progress, Toolchain};
 
 use crate::guest_rust::{GuestRust, RUNTIME_MANIFEST};
 use crate::shell::{self, cargo};
-use crate::{compat, conformance, fixtures, system};
+use crate::{compat, conformance, fixtures, package_suites, system};
 
 const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
@@ -16,6 +16,7 @@ const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 const LEFT_OUT: &str = "\
 Left to `cargo xtask test --full`:
   - most of Swift's own tests: this ran one in four of test/, each at one level on one design
+  - the tests of the packages in Swift's source, but for Yams
   - fixtures/tasks and fixtures/concurrency at -Onone and on the other three designs
   - all the fixtures as Mach-O, and on x86-64 Swift
   - the crates' public API against the release's";
@@ -59,6 +60,9 @@ pub fn run(full: bool) -> Result<()> {
     timed("releases", || compat::run(&compat::Options { files_only }))?;
     let options = conformance::Options::sample(!full);
     timed("Swift's tests", || conformance::run(&options))?;
+    timed("packages", || {
+        package_suites::run(&package_suites::Options::new(full))
+    })?;
     if !full {
         println!("{LEFT_OUT}");
     }

@@ -7,6 +7,7 @@ mod fixtures;
 mod heap;
 mod library;
 mod manual;
+mod packages;
 mod release;
 mod run;
 mod runtime;

@@ -20,9 +20,12 @@ pub(crate) const SWIFT_FLAGS: &str = "-emit-irgen -disable-type-layout -target p
     -Xcc -ffreestanding -Xcc -nostdlibinc -nostdimport -disable-objc-interop -disable-stack-protector \
     -disable-implicit-concurrency-module-import -disable-implicit-string-processing-module-import";
 
-/// The large code model, because the standard library's TOC is over 64 KB.
+/// The large code model, because the standard library's TOC is over 64 KB. The pass that prepares
+/// loops for `lbzu` and its kin points before an array and calls that in bounds, after which a
+/// store to the first element looks dead.
 pub(crate) const CLANG_FLAGS: &str = "-cc1 -triple powerpc-ibm-aix7.2 -target-cpu 750 \
-    -mrelocation-model pic -pic-level 2 -mcmodel=large -ffunction-sections -fdata-sections";
+    -mrelocation-model pic -pic-level 2 -mcmodel=large -ffunction-sections -fdata-sections \
+    -mllvm -disable-ppc-instr-form-prep";
 
 /// How hard the compilers try.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

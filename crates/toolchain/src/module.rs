@@ -48,6 +48,17 @@ impl Contents {
     }
 }
 
+/// Records beside a package's `.swiftmodule` the modules that it read. The package links it.
+pub(crate) fn record_imports(interface: &Path, loaded: &[PathBuf]) -> Result<()> {
+    let contents = Contents {
+        version: VERSION,
+        link: Vec::new(),
+        imports: loaded.iter().map(|path| name_of(path)).collect(),
+    };
+    let json = serde_json::to_vec(&contents).map_err(|cause| Error::file(interface, cause))?;
+    files::write(&interface.with_extension(EXTENSION), json)
+}
+
 /// Some modules, with all that they import.
 #[derive(Default)]
 pub(crate) struct Imports {

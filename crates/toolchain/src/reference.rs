@@ -13,7 +13,8 @@ const TARGET: &str = "x86_64-pc-linux-gnu";
 /// Swift's libraries that a program may use, as in `libswiftCore.so`.
 const LIBRARIES: &str = "swiftCore swiftSwiftOnoneSupport swift_Concurrency swift_StringProcessing \
     swiftRegexBuilder swiftSynchronization swiftObservation swiftGlibc swiftDispatch dispatch \
-    BlocksRuntime Foundation FoundationEssentials FoundationInternationalization XCTest Testing";
+    BlocksRuntime Foundation FoundationEssentials FoundationInternationalization \
+    FoundationNetworking FoundationXML XCTest Testing";
 
 impl Toolchain {
     /// Compiles a build's Swift and C files with the host's Swift, to the

@@ -30,6 +30,8 @@ const BYTE_ORDER_FIX: [&str; 3] = ["StringGraphemeBreaking.swift", "0x0A0D", "0x
 const ONONE_FLAGS: &str = "-module-name SwiftOnoneSupport -disable-access-control \
     -validate-tbd-against-ir=none -Xllvm -sil-inline-generics=false";
 
+const FULL_WIDTH: &str = include_str!("../guest/FullWidth.swift");
+
 const UNICODE_FLAGS: &str =
     "-emit-obj -std=c++17 -ffreestanding -w -DSWIFT_STDLIB_ENABLE_UNICODE_DATA=1";
 
@@ -69,6 +71,7 @@ impl Stdlib {
                 CORE_FLAGS,
                 CORE_FEATURES,
                 VECTOR_SOURCES,
+                FULL_WIDTH,
             ]
             .iter()
             .chain(&BYTE_ORDER_FIX),
@@ -183,6 +186,8 @@ fn compile_core(cross: &Cross, folder: &Path) -> Result<()> {
     }
     let generated = files::scratch_in(folder)?;
     let mut swift = cross.swift();
+    files::write(&generated.path().join("FullWidth.swift"), FULL_WIDTH)?;
+    swift.arg(generated.path().join("FullWidth.swift"));
     for name in listed_sources(&cmake).chain(VECTOR_SOURCES.split_whitespace()) {
         let (source, [faulty, wrong, right]) = (core.join(name), BYTE_ORDER_FIX);
         let (name, text) = match name.strip_suffix(".gyb") {

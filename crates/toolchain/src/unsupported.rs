@@ -8,11 +8,8 @@ use crate::{Toolchain, files};
 /// Each feature, with phrases of the compiler's errors about it.
 const SIGNS: [(&str, &[&str]); 2] = [
     (
-        "the part of Foundation that needs ICU, libxml2, libcurl or Core Foundation",
-        &[
-            "no such module 'Foundation",
-            "no such module 'CoreFoundation'",
-        ],
+        "the part of Foundation that needs ICU, libxml2 or libcurl",
+        &["no such module 'Foundation"],
     ),
     (
         "another system's C library (use `import MacOS` or `import Glibc`)",

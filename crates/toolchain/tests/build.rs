@@ -158,8 +158,8 @@ fn a_shared_library_exports_only_what_is_public() {
 #[test]
 fn missing_features_are_named() {
     for (source, expected) in [
-        ("import Foundation", "Foundation"),
-        ("import Glibc", "C library"),
+        ("import FoundationNetworking", "Foundation"),
+        ("import Darwin", "C library"),
         (
             "dynamic func f() {}\n@_dynamicReplacement(for: f()) func g() {}",
             "@_dynamicReplacement",

@@ -104,7 +104,10 @@ impl Account {
             match (record["kind"].as_str(), event["kind"].as_str()) {
                 (Some("failure"), _) => (account.failures).push(located(
                     &record,
-                    record["text"].as_str().unwrap_or_default(),
+                    record["text"]
+                        .as_str()
+                        .unwrap_or_default()
+                        .trim_end_matches(" - "),
                 )),
                 (Some("end"), _) => {
                     account.is_over = true;
@@ -113,10 +116,12 @@ impl Account {
                         .then(|| reason.trim_start_matches([':', ' ', '-']).into());
                 }
                 (_, Some("issueRecorded")) if event["issue"]["isKnown"] != true => {
-                    account.failures.push(located(
-                        &event["issue"]["sourceLocation"],
-                        &said.join("\n    "),
-                    ));
+                    let given = event["_testCase"]["displayName"]
+                        .as_str()
+                        .filter(|it| !it.is_empty());
+                    let given = given.map(|it| format!("\n    with the arguments {it}"));
+                    let text = said.join("\n    ") + &given.unwrap_or_default();
+                    (account.failures).push(located(&event["issue"]["sourceLocation"], &text));
                 }
                 (_, Some("testSkipped")) => {
                     account.is_over |= is_own;

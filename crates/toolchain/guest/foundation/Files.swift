@@ -1,6 +1,15 @@
 public func NSTemporaryDirectory() -> String { FileManager.default.temporaryDirectory.path + "/" }
 public func NSHomeDirectory() -> String { FileManager.default.homeDirectoryForCurrentUser.path }
 
+extension URL {
+    public func checkResourceIsReachable() throws -> Bool {
+        guard isFileURL, FileManager.default.fileExists(atPath: path) else {
+            throw CocoaError(.fileReadNoSuchFile, userInfo: [NSFilePathErrorKey: path])
+        }
+        return true
+    }
+}
+
 extension FileManager {
     public func fileExists(atPath path: String, isDirectory: UnsafeMutablePointer<ObjCBool>?) -> Bool {
         var isFolder = false

@@ -189,6 +189,8 @@ static const __CHAR16_TYPE__ upper_half[] =
     u"ÄÅÇÉÑÖÜáàâäãåçéèêëíìîïñóòôöõúùûü†°¢£§•¶ß®©™´¨≠ÆØ∞±≤≥¥µ∂∑∏π∫ªºΩæø"
     u"¿¡¬√ƒ≈∆«»…\u00A0ÀÃÕŒœ–—“”‘’÷◊ÿŸ⁄€‹›ﬁﬂ‡·‚„‰ÂÊÁËÈÍÎÏÌÓÔ\uF8FFÒÚÛÙıˆ˜¯˘˙˚¸˝˛ˇ";
 
+unsigned __swift9_from_mac_roman(unsigned byte) { return byte < 0x80 ? byte : upper_half[byte - 0x80]; }
+
 static Boolean is_utf8(const unsigned char *text) {
     while (*text) {
         int more = *text < 0x80 ? 0 : *text < 0xC2 ? -1 : *text < 0xE0 ? 1 : *text < 0xF0 ? 2 : *text < 0xF5 ? 3 : -1;
@@ -206,7 +208,7 @@ static int from_mac(MacPath name, char result[NAME_MAX + 1]) {
     Boolean is_roman = !is_utf8(name + 1);
     char *end = result;
     for (unsigned char *c = name + 1; *c; c++) {
-        unsigned code = is_roman && *c >= 0x80 ? upper_half[*c - 0x80] : 0;
+        unsigned code = is_roman && *c >= 0x80 ? __swift9_from_mac_roman(*c) : 0;
         if (end - result + (code >= 0x800 ? 3 : code ? 2 : 1) > NAME_MAX) return fail(ENAMETOOLONG);
         if (code >= 0x800) *end++ = 0xE0 | code >> 12;
         if (code) *end++ = code >= 0x800 ? 0x80 | (code >> 6 & 0x3F) : 0xC0 | code >> 6;

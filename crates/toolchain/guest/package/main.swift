@@ -72,6 +72,7 @@ if arguments[1] != "xctest" {
     options.eventStreamVersion = 0
     options.listTests = arguments[1] == "list"
     options.filter = arguments.count > 2 ? [arguments[2]] : nil
+    setenv("NO_COLOR", "1", 1)
     if arguments.count > 3 { setenv("SWIFT9_TEST_FUNCTION", arguments[3], 1) }
     Task.detached { [options] in exit(await __swiftPMEntryPoint(passing: options) as CInt) }
     dispatchMain()

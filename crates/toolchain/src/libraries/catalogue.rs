@@ -1,6 +1,6 @@
 //! Which of Swift's libraries there are beyond the standard one, and how each is compiled.
 
-use super::foundation::{COLLECTIONS, DISPATCH, ESSENTIALS, FOUNDATION, GLIBC};
+use super::foundation::{COLLECTIONS, CORE_FOUNDATION, DISPATCH, ESSENTIALS, FOUNDATION, GLIBC};
 use super::patch::Patch;
 use super::testing::{TESTING, XCTEST};
 
@@ -28,6 +28,8 @@ pub(crate) struct Library {
     /// A folder of C that belongs to it.
     pub c_folder: Option<&'static str>,
     pub flags: &'static str,
+    /// The usual flags that it is not given.
+    pub without_flags: &'static [&'static str],
     pub imports: &'static [&'static Library],
     /// Whether every program imports it without saying so.
     pub implicit: bool,
@@ -54,6 +56,7 @@ impl PartialEq for Library {
 
 pub(super) const PLAIN: Library = Library {
     only: None,
+    without_flags: &[],
     own: &[],
     aliases: &[],
     c_module: None,
@@ -70,7 +73,7 @@ pub(super) const PLAIN: Library = Library {
 };
 
 /// Each comes after those that it imports.
-pub(crate) const ALL: [&Library; 13] = [
+pub(crate) const ALL: [&Library; 14] = [
     &CONCURRENCY,
     &REGEX_PARSER,
     &STRING_PROCESSING,
@@ -78,6 +81,7 @@ pub(crate) const ALL: [&Library; 13] = [
     &SYNCHRONIZATION,
     &OBSERVATION,
     &GLIBC,
+    &CORE_FOUNDATION,
     &DISPATCH,
     &COLLECTIONS,
     &ESSENTIALS,
@@ -94,7 +98,7 @@ pub(crate) const CONCURRENCY: Library = Library {
     ..PLAIN
 };
 
-const REGEX_PARSER: Library = Library {
+pub(super) const REGEX_PARSER: Library = Library {
     name: "_RegexParser",
     folder: "../swift-experimental-string-processing/Sources/_RegexParser",
     ..PLAIN

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 
+use super::catalogue::{REGEX_PARSER, STRING_PROCESSING};
 use super::{ALL, CONCURRENCY, Library, SYMBOLS};
 use crate::error::Result;
 use crate::xcoff::ObjectFile;
@@ -46,11 +47,14 @@ impl Toolchain {
         all.map(|library| self.library_interface(library)).collect()
     }
 
-    /// A module in the user's `own` folders takes the place of a library of its name, and of
-    /// those that would import that.
+    /// A module in the user's `own` folders takes the place of a library of its name. Those that
+    /// import it are then of no use, unless its interface is stable, as the Regex modules' is.
     fn can_offer(&self, library: &'static Library, own: &[PathBuf]) -> bool {
-        let is_there =
-            |it: &'static Library| self.has_source_of(it) && !module::is_in(it.name, own);
+        let is_stable =
+            |it: &Library| it != library && [&REGEX_PARSER, &STRING_PROCESSING].contains(&it);
+        let is_there = |it: &'static Library| {
+            self.has_source_of(it) && (is_stable(it) || !module::is_in(it.name, own))
+        };
         library.with_imports().into_iter().all(is_there)
     }
 

@@ -38,6 +38,15 @@ pub(super) const DISPATCH: Library = Library {
     ..PLAIN
 };
 
+pub(super) const CORE_FOUNDATION: Library = Library {
+    name: "CoreFoundation",
+    folder: "stdlib",
+    only: Some(&[]),
+    own: embed!["foundation/": "CoreFoundation.swift"],
+    imports: &[&GLIBC],
+    ..PLAIN
+};
+
 pub(super) const COLLECTIONS: Library = Library {
     name: "_FoundationCollections",
     folder: "../swift-collections/Sources",
@@ -117,6 +126,38 @@ pub(super) const ESSENTIALS: Library = Library {
             "if identifier == \"GMT\" {",
             "if [\"GMT\", \"UTC\"].contains(identifier) {",
         ),
+        // Upstream leaves these to Core Foundation. The standard library has the tables.
+        replace(
+            SCALARS,
+            "extension UnicodeScalar {",
+            "@_spi(_Unicode) import Swift; extension UnicodeScalar {",
+        ),
+        replace(
+            SCALARS,
+            "fatalError(\"_caseFoldMapping is not implemented yet\")",
+            "return properties._caseFolded",
+        ),
+        replace(
+            SCALARS,
+            "fatalError(\"_stripDiacritics is not implemented yet\")",
+            "return String(self)._nfd.first { _ in true }.flatMap { $0.value < 0x510 ? $0 : nil } ?? self",
+        ),
+        replace(
+            SCALARS,
+            "fatalError(\"_toHalfWidth is not implemented yet\")",
+            "return (0xFF01...0xFF5E).contains(value) ? Self(value - 0xFEE0)! : self",
+        ),
+        // Upstream's table is in Unicode's order, and so wrong on every platform.
+        replace(
+            "String+IO.swift",
+            "byte.macRomanNonASCIIAsUTF8",
+            "byte.swift9MacRoman.utf8",
+        ),
+        replace(
+            "StringProtocol+Essentials.swift",
+            "UInt8(macRomanFor:",
+            "UInt8(swift9MacRoman:",
+        ),
         // `classic` has no weak references. A manager owns what points back to it.
         replace(
             MANAGER_BASICS,
@@ -129,6 +170,7 @@ pub(super) const ESSENTIALS: Library = Library {
     ..PLAIN
 };
 const ADAPTORS: &str = "String+EndianAdaptorSequence.swift";
+const SCALARS: &str = "UnicodeScalar.swift";
 const DATE: &str = "Date.swift";
 const GREGORIAN: &str = "Calendar_Gregorian.swift";
 const MANAGER_BASICS: &str = "FileManager+Basics.swift";
@@ -151,9 +193,15 @@ pub(crate) const FOUNDATION: Library = Library {
             "@_transparent\npublic func j0",
             "extension CGFloat : _CVarArg",
         ),
-        replace("NSLock.swift", CORE_FOUNDATION, ""),
+        replace("NSLock.swift", PRIVATE_IMPORT, ""),
         replace("NSLock.swift", "_swift_CFThreadRef", "pthread_t"),
-        replace("NSObject.swift", CORE_FOUNDATION, ""),
+        replace("NSObject.swift", PRIVATE_IMPORT, ""),
+        // The linker keeps a conformance only if something names its protocol, and a cast does not.
+        replace(
+            "NSObject.swift",
+            "public init() {}",
+            "public init() {}; open class var _bridging: Any.Type { (any _ObjectiveCBridgeable).self }",
+        ),
         cut(
             "NSObject.swift",
             "internal var _cfTypeID",
@@ -162,4 +210,4 @@ pub(crate) const FOUNDATION: Library = Library {
     ],
     ..PLAIN
 };
-const CORE_FOUNDATION: &str = "@_implementationOnly import CoreFoundation";
+const PRIVATE_IMPORT: &str = "@_implementationOnly import CoreFoundation";

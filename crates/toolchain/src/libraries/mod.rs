@@ -175,7 +175,11 @@ impl Toolchain {
             swift.args(["-define-availability", &format!("{name}:macOS 13")]);
         }
         swift.args(availability_flags(&self.cross)?);
-        swift.args(FLAGS.split_whitespace());
+        swift.args(
+            FLAGS
+                .split_whitespace()
+                .filter(|it| !library.without_flags.contains(it)),
+        );
         swift.args(library.flags.split_whitespace());
         swift.args(["-module-name", library.name]);
         swift.current_dir(self.source().join(library.folder));

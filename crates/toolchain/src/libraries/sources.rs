@@ -42,6 +42,7 @@ impl Library {
                 "{only:?} {aliases:?} {c_module:?} {availability:?} {patches:?}"
             ));
         }
+        recipe.extend(self.without_flags.iter().map(|&it| it.to_owned()));
         recipe.extend((Guest::shared_with_glibc().filter(|_| *self == GLIBC)).map(str::to_owned));
         recipe
     }

@@ -18,6 +18,8 @@ pub(crate) const XCTEST: Library = Library {
         "XCTNSPredicateExpectation.swift",
     ],
     own: embed!["testing/": "WallClockTimeMetric.swift", "XCTestError.swift"],
+    // Its `#file` is to be the caller's path.
+    without_flags: &["-enable-experimental-concise-pound-file"],
     imports: &[&FOUNDATION],
     patches: &[
         cut(

@@ -244,6 +244,7 @@ impl<'a> Builder<'a> {
                 files::write(&folder.join("module.modulemap"), map)?;
             }
             let imported = self.run_compilers(&request, role, &target.package.root, folder)?;
+            crate::module::record_imports(&interface, &imported)?;
             let declarations = Declarations::read(graphs.path(), &target.package.root)?;
             Self::record(folder, &Record { imported, declarations })
         })
@@ -268,8 +269,8 @@ impl<'a> Builder<'a> {
             false => Inputs::sort(&request.inputs)?,
         };
         let mut compiler = Compiler::new(toolchain, request)?.for_package(self.platform);
-        if root == self.package.root {
-            // So `#filePath` is right for a test, which sees that folder as its own.
+        if root == self.package.root || root == folder {
+            // So `#filePath` is right for a test, which sees the package's folder as its own.
             compiler.work_in(root);
         }
         let mut imported = Vec::new();
