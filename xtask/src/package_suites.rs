@@ -64,6 +64,9 @@ pub struct Options {
     /// Decides which tests those are
     #[arg(long, default_value_t)]
     seed: u64,
+    /// Leave out the classes that are named for measuring performance
+    #[arg(long)]
+    quick: bool,
 }
 
 impl Options {
@@ -71,6 +74,7 @@ impl Options {
     pub fn new(all: bool) -> Self {
         Self {
             filters: Vec::from_iter((!all).then(|| SMALL.into())),
+            quick: !all,
             ..Self::default()
         }
     }
@@ -165,10 +169,11 @@ pub fn run(options: &Options) -> Result<()> {
         let hash = |name: &str| {
             usize::from_str_radix(&fingerprint([name, &options.seed.to_string()])[..6], 16)
         };
-        let chosen = Vec::from_iter(
+        let mut chosen = Vec::from_iter(
             all.iter()
                 .filter(|name| hash(name).is_ok_and(|it| it % one_in == 0)),
         );
+        chosen.retain(|name| !(options.quick && name.contains("PerformanceTests/")));
         let filters = Vec::from_iter(chosen.iter().map(|name| format!("--filter={name} (")));
         let host = cases(test().arg("--reference").args(&filters))?;
         let guest = cases(test().args(&filters))?;

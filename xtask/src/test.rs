@@ -16,7 +16,7 @@ const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 const LEFT_OUT: &str = "\
 Left to `cargo xtask test --full`:
   - most of Swift's own tests: this ran one in four of test/, each at one level on one design
-  - the tests of the packages in Swift's source, but for Yams
+  - the tests of the packages in Swift's source, but for Yams's quick ones
   - fixtures/tasks and fixtures/concurrency at -Onone and on the other three designs
   - all the fixtures as Mach-O, and on x86-64 Swift
   - the crates' public API against the release's";

@@ -18,6 +18,10 @@ use crate::plan::{Case, Unit};
 use crate::program::{self, Code, Program};
 use crate::{Echo, Extras, Settings};
 
+/// Modes of `--timing`.
+pub const EXACT: &str = "exact";
+pub const PIPELINE: &str = "pipeline";
+
 /// A case with one seed.
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
@@ -27,8 +31,8 @@ pub struct Run<'a> {
     pub case: &'a Case,
     pub directives: &'a Directives,
     pub seed: u64,
-    /// Whether it has turned out to read the count of cycles.
-    pub is_timed: bool,
+    /// The mode of timing that it is given once it has turned out to read the count of cycles.
+    pub timing: Option<&'static str>,
 }
 
 /// What a run did.
@@ -94,9 +98,9 @@ impl<'a> Run<'a> {
         self.is_measured() || self.expectations().any(limits)
     }
 
-    /// Whether it counts the 750's cycles, and not only instructions.
-    pub fn has_exact_timing(self) -> bool {
-        self.is_timed || self.counts(Metric::Cycles)
+    /// The mode in which it counts the 750's cycles, unless it counts only instructions.
+    pub fn timing(self) -> Option<&'static str> {
+        self.timing.or(self.counts(Metric::Cycles).then_some(EXACT))
     }
 
     /// The program's own arguments.
@@ -129,8 +133,11 @@ impl<'a> Run<'a> {
         {
             ours += &format!(" --pool {pool}");
         }
-        if self.has_exact_timing() && !options.iter().any(|o| o.starts_with("--timing")) {
-            ours += " --timing exact";
+        if let Some(mode) = self
+            .timing()
+            .filter(|_| !options.iter().any(|o| o.starts_with("--timing")))
+        {
+            ours += &format!(" --timing {mode}");
         }
         if self.counts(Metric::Allocations) || self.counts(Metric::Retains) {
             ours += " --count-arc";

@@ -16,13 +16,16 @@ use crate::error::{Error, Result};
 use crate::outcome::INTERRUPTED;
 use crate::plan::{Case, Unit};
 use crate::program::Program;
-use crate::run::{Observed, Run};
+use crate::run::{EXACT, Observed, PIPELINE, Run};
 use crate::{
     Counts, Extras, Failure, Outcome, Plan, Settings, Summary, Verdict, diff, judge, pool, text,
 };
 
 /// How `swift9 run` begins a warning.
 const WARNING: &str = "swift9: warning: ";
+
+/// The instructions past which exact timing would keep a test's `measure` waiting too long.
+const MOST_TIMED_EXACTLY: u64 = 100_000_000;
 
 enum Job<'a> {
     Build(&'a Unit),
@@ -172,7 +175,7 @@ impl<'a> Session<'a> {
             case,
             directives,
             seed: self.settings.first_seed,
-            is_timed: false,
+            timing: None,
         });
         match program {
             Ok(program) => runs.map(|run| Job::Run(run, program.clone())).collect(),
@@ -206,11 +209,25 @@ impl<'a> Session<'a> {
             let mut observed = run.observe(program)?;
             let measure = |it: &Observed| it.account.as_ref()?.measured;
             if seed == first.seed && measure(&observed).is_some() {
-                if !run.has_exact_timing() {
-                    run.is_timed = true;
+                if run.timing().is_none() {
+                    let count = observed
+                        .report
+                        .as_ref()
+                        .and_then(|it| it.counts.instructions);
+                    run.timing = Some(if count <= Some(MOST_TIMED_EXACTLY) {
+                        EXACT
+                    } else {
+                        PIPELINE
+                    });
                     observed = run.observe(program)?;
                 }
-                measured = measure(&observed);
+                let rough = if run.timing() == Some(EXACT) {
+                    ""
+                } else {
+                    " by --timing pipeline"
+                };
+                measured =
+                    measure(&observed).map(|cycles| format!("measured {cycles} cycles{rough}"));
             }
             let said = String::from_utf8_lossy(&observed.captured.stderr);
             self.warn((said.lines()).map_while(|line| Some(line.strip_prefix(WARNING)?.into())));
@@ -268,10 +285,7 @@ impl<'a> Session<'a> {
                 "it should fail on some seed, and passed all {seeds}"
             )));
         }
-        let remarks = [
-            (seeds > 1).then(|| format!("{seeds} seeds")),
-            measured.map(|cycles| format!("measured {cycles} cycles")),
-        ];
+        let remarks = [(seeds > 1).then(|| format!("{seeds} seeds")), measured];
         Ok(Verdict::Passed(
             remarks
                 .into_iter()

@@ -17,8 +17,16 @@ const SIGNS: [(&str, &[&str]); 2] = [
     ),
 ];
 
-/// How the names of Dispatch and of Foundation's other modules begin.
-const ELSEWHERE: [&str; 5] = ["Dispatch", "URLSession", "URLRequest", "HTTPURL", "XML"];
+/// How the names of Core Foundation, Dispatch and Foundation's other modules begin.
+const ELSEWHERE: [&str; 7] = [
+    "CF",
+    "kCF",
+    "Dispatch",
+    "URLSession",
+    "URLRequest",
+    "HTTPURL",
+    "XML",
+];
 
 fn errors(diagnostics: &str) -> impl Iterator<Item = &str> {
     (diagnostics.lines()).filter_map(|line| Some(line.split_once("error: ")?.1))

@@ -122,6 +122,15 @@ extension StringProtocol {
         for line in lines where !stop { body(String(line), &stop) }
     }
 
+    public func getLineStart(
+        _ start: UnsafeMutablePointer<Index>, end: UnsafeMutablePointer<Index>, contentsEnd: UnsafeMutablePointer<Index>,
+        for range: some RangeExpression<Index>
+    ) {
+        let lines = lineRange(for: range)
+        let last = part(lines).indices.last.flatMap { self[$0].isNewline ? $0 : nil }
+        (start.pointee, end.pointee, contentsEnd.pointee) = (lines.lowerBound, lines.upperBound, last ?? lines.upperBound)
+    }
+
     public func addingPercentEncoding(withAllowedCharacters allowed: CharacterSet) -> String? {
         utf8.map { $0 < 0x80 && allowed.contains(Unicode.Scalar($0)) ? String(Unicode.Scalar($0)) : String(format: "%%%02X", $0) }.joined()
     }

@@ -42,9 +42,9 @@ extern int errno;
 
 #ifdef __swift__
 // Swift imports no macro that takes an address.
-__attribute__((swift_name("getter:stdin()"))) static inline FILE *_Nonnull __stdin(void) { return &_iob[0]; }
-__attribute__((swift_name("getter:stdout()"))) static inline FILE *_Nonnull __stdout(void) { return &_iob[1]; }
-__attribute__((swift_name("getter:stderr()"))) static inline FILE *_Nonnull __stderr(void) { return &_iob[2]; }
+__attribute__((swift_name("getter:stdin()"))) static inline FILE *__stdin(void) { return &_iob[0]; }
+__attribute__((swift_name("getter:stdout()"))) static inline FILE *__stdout(void) { return &_iob[1]; }
+__attribute__((swift_name("getter:stderr()"))) static inline FILE *__stderr(void) { return &_iob[2]; }
 #endif
 #define stdin (&_iob[0])
 #define stdout (&_iob[1])

@@ -182,7 +182,7 @@ pub(crate) const FOUNDATION: Library = Library {
     name: "Foundation",
     folder: "../swift-corelibs-foundation/Sources/Foundation",
     only: Some(&["CGFloat.swift", "NSLock.swift", "NSObject.swift"]),
-    own: embed!["foundation/": "Bundle.swift", "CharacterSet.swift", "DateFormatter.swift", "Errors.swift", "Exports.swift", "Files.swift", "JSONSerialization.swift", "NSCollections.swift", "NSNumber.swift", "NSRange.swift", "NSRegularExpression.swift", "NSString.swift", "NumberFormatter.swift", "StringFormat.swift", "StringMethods.swift", "Thread.swift"],
+    own: embed!["foundation/": "Bundle.swift", "CharacterSet.swift", "DateFormatter.swift", "Errors.swift", "Exports.swift", "Files.swift", "JSONSerialization.swift", "NSCollections.swift", "NSDate.swift", "NSNumber.swift", "NSRange.swift", "NSRegularExpression.swift", "NSString.swift", "NumberFormatter.swift", "StringFormat.swift", "StringMethods.swift", "Thread.swift"],
     flags: "-package-name SwiftFoundation -DSWIFT_CORELIBS_FOUNDATION_HAS_THREADS",
     imports: &[&DISPATCH, &ESSENTIALS],
     patches: &[
