@@ -142,7 +142,7 @@ pub fn run(options: &Options) -> Result<()> {
     let suites = Vec::from_iter(SUITES.iter().filter(is_wanted));
     ensure!(!suites.is_empty(), "no package matches");
     let mut table =
-        "| Package | Tests | Run | Pass on x86-64 | Of those, pass here |\n|---|---|---|---|---|\n"
+        "| Package | Tests | Run | Pass | Fail or skip on x86-64 too | Fail only here |\n|---|---|---|---|---|---|\n"
             .to_owned();
     let mut surprises = 0;
     for suite in suites {
@@ -174,32 +174,42 @@ pub fn run(options: &Options) -> Result<()> {
                 .filter(|name| hash(name).is_ok_and(|it| it % one_in == 0)),
         );
         chosen.retain(|name| !(options.quick && name.contains("PerformanceTests/")));
-        let filters = Vec::from_iter(chosen.iter().map(|name| format!("--filter={name} (")));
-        let host = cases(test().arg("--reference").args(&filters))?;
-        let guest = cases(test().args(&filters))?;
-        let (mut comparable, mut passed) = (0, 0);
-        for (name, case) in guest
-            .iter()
-            .filter(|(name, _)| host.get(*name).is_some_and(|it| it["result"] == "passed"))
-        {
-            let passes = case["result"] == "passed";
-            (comparable, passed) = (comparable + 1, passed + usize::from(passes));
+        ensure!(!chosen.is_empty(), "no test of {} was chosen", suite.name);
+        let only = |name: &&str| format!("--filter={name} (");
+        let guest = cases(test().args(chosen.into_iter().map(only)))?;
+        let (passed, others): (Vec<_>, Vec<_>) =
+            (guest.keys().map(String::as_str)).partition(|name| guest[*name]["result"] == "passed");
+        // Only these need a second opinion.
+        let host = match others.is_empty() {
+            true => BTreeMap::new(),
+            false => cases(test().arg("--reference").args(others.iter().map(only)))?,
+        };
+        let mut ours = others.clone();
+        ours.retain(|name| host.get(*name).is_none_or(|it| it["result"] == "passed"));
+        let is_listed = |name: &&&str| {
             let is_named =
-                |it: &&str| name == it || it.ends_with(['.', '/']) && name.starts_with(it);
-            if passes == known.iter().any(is_named) {
-                surprises += 1;
-                match passes {
-                    true => eprintln!("{name}: passes, but is listed as failing"),
-                    false => eprintln!("{name}: FAILED {:#}", case["failure"]),
-                }
-            }
+                |it: &&str| *name == it || it.ends_with(['.', '/']) && name.starts_with(it);
+            known.iter().any(is_named)
+        };
+        for name in passed.iter().filter(is_listed) {
+            surprises += 1;
+            eprintln!("{name}: passes, but is listed as failing");
         }
-        ensure!(comparable > 0, "no test of {} passed on x86-64", suite.name);
-        table += &format!(
-            "| {} | {} | {} | {comparable} | {passed} |\n",
-            suite.name,
+        for name in ours.iter().filter(|name| !is_listed(name)) {
+            surprises += 1;
+            eprintln!("{name}: FAILED {:#}", guest[*name]["failure"]);
+        }
+        let counts = [
             all.len(),
-            guest.len()
+            guest.len(),
+            passed.len(),
+            others.len() - ours.len(),
+            ours.len(),
+        ];
+        table += &format!(
+            "| {} | {} |\n",
+            suite.name,
+            counts.map(|it| it.to_string()).join(" | ")
         );
     }
     print!("{table}");

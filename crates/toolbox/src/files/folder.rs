@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use cap_std::fs::{Dir, Metadata, OpenOptions};
 
@@ -62,6 +63,13 @@ impl SharedFolder {
         }
         names.sort();
         Ok(names)
+    }
+
+    pub(crate) fn set_modified(&self, path: &str, date: SystemTime) -> io::Result<()> {
+        match self.0.metadata(path)? {
+            it if it.is_file() || it.is_dir() => self.0.open(path)?.into_std().set_modified(date),
+            _ => Err(io::ErrorKind::PermissionDenied.into()),
+        }
     }
 
     pub(crate) fn create_folder(&self, path: &str) -> io::Result<()> {

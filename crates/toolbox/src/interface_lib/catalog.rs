@@ -2,6 +2,7 @@
 //! one volume.
 
 use std::io::{self, ErrorKind};
+use std::time::{Duration, UNIX_EPOCH};
 
 use cap_std::fs::{Metadata, MetadataExt};
 use swift9_formats::mac_roman;
@@ -12,9 +13,9 @@ use crate::errors::{
 };
 use crate::library::{Export, functions};
 use crate::std_c_lib::flavor::{decode_name, from_mac_path};
-use crate::{Env, SharedFolder};
+use crate::{Env, Halt, SharedFolder};
 
-pub const EXPORTS: &[Export] = functions![PBGetCatInfoSync, DirCreate, HDelete];
+pub const EXPORTS: &[Export] = functions![PBGetCatInfoSync, PBSetCatInfoSync, DirCreate, HDelete];
 
 /// The offsets in a `CInfoPBRec`.
 mod field {
@@ -23,6 +24,7 @@ mod field {
     pub const VOLUME: u32 = 22;
     pub const INDEX: u32 = 28;
     pub const ATTRIBUTES: u32 = 30;
+    pub const FINDER_INFO: u32 = 32;
     pub const ID: u32 = 48;
     /// Of a folder.
     pub const COUNT: u32 = 52;
@@ -196,6 +198,35 @@ fn describe(env: &mut Env, block: Address, item: &Item) -> Result<(), BadAccess>
     }
     (env.memory).write((block + field::ATTRIBUTES).cast(), attributes)?;
     (words.into_iter()).try_for_each(|(at, word)| env.memory.write((block + at).cast(), word))
+}
+
+/// Sets the date of modification, which a host file also gives as that of its creation.
+fn PBSetCatInfoSync(env: &mut Env, block: Address) -> Result<OSErr, Halt> {
+    let finder_info = env
+        .memory
+        .bytes(block + field::FINDER_INFO, field::ID - field::FINDER_INFO)?;
+    if finder_info.iter().any(|&byte| byte != 0) {
+        return Err(Halt::Unimplemented("setting Finder information".into()));
+    }
+    let name: Address = env.memory.read((block + field::NAME).cast())?;
+    let number = env.memory.read((block + field::VOLUME).cast())?;
+    let folder = env.memory.read((block + field::ID).cast())?;
+    let date: u32 = env.memory.read((block + field::MODIFIED).cast())?;
+    let date = UNIX_EPOCH + Duration::from_secs(date.into())
+        - Duration::from_secs(SECONDS_FROM_1904_TO_1970 as u64);
+    let name = if name.is_null() {
+        &[]
+    } else {
+        env.memory.pascal_string(name)?
+    };
+    let set = |volume: SharedFolder| {
+        volume
+            .set_modified(&env.state.catalog.path(folder, name)?, date)
+            .map_err(code)
+    };
+    let result = volume(env, number).and_then(set).err().unwrap_or(noErr);
+    env.memory.write((block + field::RESULT).cast(), result)?;
+    Ok(result)
 }
 
 fn DirCreate(

@@ -65,7 +65,7 @@ extension POSIXError: CustomNSError {
 
 /// The compiler calls this for `error as NSError`.
 public func _convertErrorToNSError(_ error: Error) -> NSError {
-    if let object = _extractDynamicValue(error) as? NSError { return object }
+    if let object = (error as Any) as? NSError { return object }
     let custom = error as? CustomNSError
     var userInfo = custom?.errorUserInfo ?? [:]
     if let localized = error as? LocalizedError {
@@ -82,11 +82,6 @@ public func _convertErrorToNSError(_ error: Error) -> NSError {
 
 public func _convertNSErrorToError(_ error: NSError?) -> Error {
     error ?? NSError(domain: NSCocoaErrorDomain, code: 0)
-}
-
-/// The object that an error is, if it is one. A cast would call the function above.
-private func _extractDynamicValue(_ error: some Error) -> AnyObject? {
-    type(of: error) is AnyClass ? unsafeBitCast(error, to: AnyObject.self) : nil
 }
 
 extension Error {

@@ -10,9 +10,12 @@ static int refuse(const char *path, int error) { return access(path, F_OK) ?: fa
 int link(const char *from, const char *to) { return refuse(from, EPERM); }
 int symlink(const char *target, const char *path) { return fail(EPERM); }
 ssize_t readlink(const char *path, char *buffer, size_t size) { return refuse(path, EINVAL); }
-int chown(const char *path, uid_t user, gid_t group) { return refuse(path, EPERM); }
-int utimes(const char *path, const struct timeval *times) { return refuse(path, EPERM); }
 int statvfs(const char *path, struct statvfs *result) { return refuse(path, ENOSYS); }
+
+int chown(const char *path, uid_t user, gid_t group) {
+    Boolean stays = (user == getuid() || user == (uid_t)-1) && (group == getgid() || group == (gid_t)-1);
+    return stays ? access(path, F_OK) : refuse(path, EPERM);
+}
 
 static int keep_mode(const struct stat *found, mode_t mode) {
     return (found->st_mode ^ mode) & (S_IRUSR | S_IWUSR) ? fail(EPERM) : 0;

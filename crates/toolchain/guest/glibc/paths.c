@@ -3,6 +3,7 @@
 #include "internal.h"
 
 #include <dirent.h>
+#include <time.h>
 
 extern FILE *mac_fopen(const char *path, const char *mode) __asm__("fopen");
 extern FILE *mac_freopen(const char *path, const char *mode, FILE *stream) __asm__("freopen");
@@ -66,6 +67,12 @@ static int look_up(const Path *path, HFileInfo *result) {
     if (to_mac(path, name)) return -1;
     CInfoPBRec block = {{.ioNamePtr = name}};
     OSErr error = PBGetCatInfoSync(&block);
+    // With no shared folder the root is still there, though nothing can be done in it.
+    if (error == nsvErr && !*path->text) {
+        block.hFileInfo.ioFlAttrib = kioFlAttribDirMask | kioFlAttribLockedMask;
+        block.hFileInfo.ioFlMdDat = MAC_EPOCH;
+        error = noErr;
+    }
     *result = block.hFileInfo;
     return check(error);
 }
@@ -76,7 +83,7 @@ int __posix_stat(const Path *path, struct stat *result) {
     if (resource) {
         result->st_dev = 2;
         result->st_ino = (ino_t)resource;
-        result->st_mode = resource->bytes ? S_IFREG | 0444 : S_IFDIR | 0555;
+        result->st_mode = resource->bytes ? S_IFREG | 0644 : S_IFDIR | 0755;
         result->st_size = resource->size;
         return 0;
     }
@@ -148,6 +155,18 @@ int remove(const char *name) {
     Path path;
     MacPath mac;
     return resolve_writable(name, &path) ?: to_mac(&path, mac) ?: check(HDelete(0, 0, mac));
+}
+
+// A file has no date of access.
+int utimes(const char *name, const struct timeval *times) {
+    Path path;
+    MacPath mac;
+    CInfoPBRec block;
+    if (resolve_writable(name, &path) || to_mac(&path, mac) || look_up(&path, &block.hFileInfo)) return -1;
+    block.hFileInfo.ioNamePtr = mac;
+    block.hFileInfo.ioDirID = 0;
+    block.hFileInfo.ioFlMdDat = (times ? times[1].tv_sec : time(NULL)) + MAC_EPOCH;
+    return check(PBSetCatInfoSync(&block));
 }
 
 int unlink(const char *name) {

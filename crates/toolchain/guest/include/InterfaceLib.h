@@ -69,6 +69,7 @@ enum { kioFlAttribLockedMask = 0x01, kioFlAttribDirMask = 0x10 };
 enum { nsvErr = -35, ioErr = -36, bdNamErr = -37, fnfErr = -43, fBsyErr = -47, dupFNErr = -48 };
 enum { permErr = -54, dirNFErr = -120 };
 extern OSErr PBGetCatInfoSync(CInfoPBRec *block);
+extern OSErr PBSetCatInfoSync(CInfoPBRec *block);
 extern OSErr DirCreate(short volume, long parent, ConstStr255Param name, long *created);
 extern OSErr HDelete(short volume, long folder, ConstStr255Param name);
 
