@@ -17,6 +17,23 @@ extension FileManager {
         return fileExists(atPath: path, isDirectory: &isFolder)
     }
 
+    /// Hides FoundationEssentials' own, whose numbers can each be cast to only one type.
+    public func attributesOfItem(atPath path: String) throws -> [FileAttributeKey: Any] {
+        var found = stat()
+        guard stat(path, &found) == 0 else {
+            throw CocoaError(errno == ENOENT ? .fileReadNoSuchFile : .fileReadNoPermission, userInfo: [NSFilePathErrorKey: path])
+        }
+        let date = Date(timeIntervalSince1970: Double(found.st_mtim.tv_sec))
+        return [
+            .type: found.st_mode & S_IFMT == S_IFDIR ? FileAttributeType.typeDirectory : .typeRegular,
+            .size: NSNumber(value: found.st_size),
+            .posixPermissions: NSNumber(value: found.st_mode & ~S_IFMT),
+            .systemFileNumber: NSNumber(value: found.st_ino),
+            .creationDate: date,
+            .modificationDate: date,
+        ]
+    }
+
     public func contentsOfDirectory(
         at url: URL, includingPropertiesForKeys keys: [Never]?, options: DirectoryEnumerationOptions = []
     ) throws -> [URL] {

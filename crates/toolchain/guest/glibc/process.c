@@ -26,24 +26,25 @@ char *getenv(const char *name) {
 
 char *secure_getenv(const char *name) { return getenv(name); }
 
-// Nothing is freed, since an earlier value may still be in use.
 int setenv(const char *name, const char *value, int overwrite) {
     if (!*name || strchr(name, '=')) return fail(EINVAL);
     char **place = variable(name), *text;
     if (*place && !overwrite) return 0;
     if (asprintf(&text, "%s=%s", name, value) < 0) return -1;
-    if (*place) return *place = text, 0;
+    if (*place) return free(*place), *place = text, 0;
     size_t count = place - environ;
     char **larger = calloc(count + 2, sizeof(char *));
-    if (!larger) return fail(ENOMEM);
+    if (!larger) return free(text), fail(ENOMEM);
     memcpy(larger, environ, count * sizeof(char *));
     larger[count] = text;
+    if (environ != no_variables) free(environ);
     environ = larger;
     return 0;
 }
 
 int unsetenv(const char *name) {
     if (!*name || strchr(name, '=')) return fail(EINVAL);
+    free(*variable(name));
     for (char **it = variable(name); *it; it++) it[0] = it[1];
     return 0;
 }

@@ -21,7 +21,7 @@ func stop(_ message: String) -> Never {
 
 let arguments = Array(CommandLine.arguments.dropFirst())
 guard arguments.count >= 2 else { stop("this program is run by `swift9 test`") }
-var place = String(cString: getcwd(nil, 0))
+var place = FileManager.default.currentDirectoryPath
 for part in arguments[0].components(separatedBy: "/") + ["tmp"] {
     place += (place.hasSuffix("/") ? "" : "/") + part
     mkdir(place, 0o755)
@@ -32,6 +32,11 @@ let events = String(place.dropLast("tmp".count)) + "events"
 #if HAS_XCTEST
 final class Recorder: XCTestObservation {
     private let file = fopen(events, "w")
+
+    /// XCTest's own objects are in cycles, which would be taken for the test's leaks.
+    private var suites: [XCTestSuite] = []
+
+    func testSuiteWillStart(_ suite: XCTestSuite) { suites.append(suite) }
 
     private func quoted(_ text: String) -> String {
         let scalars = text.unicodeScalars.map { $0 < " " || $0 == "\"" || $0 == "\\" ? String(format: "\\u%04x", $0.value) : String($0) }

@@ -181,7 +181,12 @@ const ISO_8601_WEEKS: &str = "self.identifier = identifier; self.timeZone = time
 pub(crate) const FOUNDATION: Library = Library {
     name: "Foundation",
     folder: "../swift-corelibs-foundation/Sources/Foundation",
-    only: Some(&["CGFloat.swift", "NSLock.swift", "NSObject.swift"]),
+    only: Some(&[
+        "CGFloat.swift",
+        "Decimal.swift",
+        "NSLock.swift",
+        "NSObject.swift",
+    ]),
     own: embed!["foundation/": "Bundle.swift", "CharacterSet.swift", "DateFormatter.swift", "Errors.swift", "Exports.swift", "Files.swift", "JSONSerialization.swift", "NSCollections.swift", "NSDate.swift", "NSNumber.swift", "NSRange.swift", "NSRegularExpression.swift", "NSString.swift", "NumberFormatter.swift", "StringFormat.swift", "StringMethods.swift", "Thread.swift"],
     flags: "-package-name SwiftFoundation -DSWIFT_CORELIBS_FOUNDATION_HAS_THREADS",
     imports: &[&DISPATCH, &ESSENTIALS],
@@ -193,6 +198,12 @@ pub(crate) const FOUNDATION: Library = Library {
             "@_transparent\npublic func j0",
             "extension CGFloat : _CVarArg",
         ),
+        cut(
+            "Decimal.swift",
+            "extension Decimal : _Obj",
+            "public func pow",
+        ),
+        cut("Decimal.swift", "extension Scanner", ""),
         replace("NSLock.swift", PRIVATE_IMPORT, ""),
         replace("NSLock.swift", "_swift_CFThreadRef", "pthread_t"),
         replace("NSObject.swift", PRIVATE_IMPORT, ""),

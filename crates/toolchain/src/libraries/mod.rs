@@ -41,7 +41,9 @@ const SYMBOLS: &str = "symbols.tbd";
 impl Toolchain {
     /// Compiles each library now that would otherwise be compiled when a program first needs it.
     pub fn install_libraries(&self) -> Result<()> {
-        self.compile_libraries(&ALL)
+        self.compile_libraries(&ALL)?;
+        let mut present = ALL.into_iter().filter(|it| self.has_source_of(it));
+        present.try_for_each(|library| self.library_interface(library).map(drop))
     }
 
     /// Compiles several at once, the slowest first.

@@ -24,7 +24,7 @@ pub(super) const fn replace(file: &'static str, old: &'static str, new: &'static
     }
 }
 
-/// Removes all from the first `start` up to the `next` after it.
+/// Removes all from the first `start` up to the `next` after it, or if that is empty to the end.
 pub(super) const fn cut(file: &'static str, start: &'static str, next: &'static str) -> Patch {
     Patch {
         file,
@@ -48,7 +48,12 @@ impl Patch {
         let Some(next) = self.next else {
             return Ok(text.replace(self.start, self.new));
         };
-        let (gone, after) = rest.split_at(rest.find(next).ok_or_else(|| missing(next))?);
+        let end = if next.is_empty() {
+            Some(rest.len())
+        } else {
+            rest.find(next)
+        };
+        let (gone, after) = rest.split_at(end.ok_or_else(|| missing(next))?);
         Ok([before, &"\n".repeat(gone.matches('\n').count()), after].concat())
     }
 }
