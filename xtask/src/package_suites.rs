@@ -20,9 +20,8 @@ const PARSER: &str = "swift-argument-parser";
 /// A package, and how it is tested.
 struct Suite {
     name: &'static str,
-    level: &'static str,
-    /// How the names of the tests to run begin.
-    prefix: &'static str,
+    /// The test targets to run, if not all.
+    targets: &'static [&'static str],
     /// One test in so many is run, where all would take hours.
     one_in: usize,
 }
@@ -30,8 +29,7 @@ struct Suite {
 const fn suite(name: &'static str) -> Suite {
     Suite {
         name,
-        level: "-Onone",
-        prefix: "",
+        targets: &[],
         one_in: 1,
     }
 }
@@ -48,7 +46,7 @@ const SUITES: [Suite; 5] = [
         ..suite("swift-collections")
     },
     Suite {
-        prefix: "RegexTests.",
+        targets: &["RegexTests"],
         ..suite("swift-experimental-string-processing")
     },
 ];
@@ -153,18 +151,15 @@ pub fn run(options: &Options) -> Result<()> {
         let test = || {
             let mut command = Command::new(&swift9);
             command
-                .args(["test", suite.level, "--timeout", "900"])
+                .args(["test", "--timeout", "900"])
+                .args(suite.targets.iter().map(|it| format!("--test-target={it}")))
                 .current_dir(&folder);
             command
         };
         let list = test().arg("--list").stderr(Stdio::inherit()).output()?;
         ensure!(list.status.success(), "{} did not build", suite.name);
         let list = String::from_utf8(list.stdout)?;
-        let all = Vec::from_iter(
-            list.lines()
-                .map(without_variant)
-                .filter(|it| it.starts_with(suite.prefix)),
-        );
+        let all = Vec::from_iter(list.lines().map(without_variant));
         let one_in = options.one_in.map_or(suite.one_in, NonZeroUsize::get);
         let hash = |name: &str| {
             usize::from_str_radix(&fingerprint([name, &options.seed.to_string()])[..6], 16)

@@ -65,6 +65,8 @@ pub struct Extras {
     /// The folder of a package whose tests are to run, in place of [`Settings::paths`].
     /// The plan builds it, since only the compiler can tell which tests it has.
     pub package: Option<PathBuf>,
+    /// The package's test targets to build, if not all.
+    pub test_targets: Vec<String>,
     /// More options for the package's compilers, as a build with no inputs.
     pub compiling: Build,
 }

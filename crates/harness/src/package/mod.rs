@@ -129,7 +129,7 @@ pub fn discover(folder: &Path, settings: &Settings, extras: &Extras) -> Result<V
         };
         let runner = Arc::new(Runner {
             root: package.root().to_owned(),
-            program: toolchain.build_tests(&package, &options, platform)?,
+            program: toolchain.build_tests(&package, &extras.test_targets, &options, platform)?,
         });
         let directives = Directives {
             only: Condition {

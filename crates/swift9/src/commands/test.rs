@@ -31,6 +31,9 @@ pub struct Args {
     paths: Vec<PathBuf>,
     #[command(flatten)]
     package: package::Choice,
+    /// Build and run only this test target of the package
+    #[arg(long, value_name = "NAME", conflicts_with = "paths")]
+    test_target: Vec<String>,
     /// Pass an argument to Swift's front end, for a package (also spelled -Xswiftc)
     #[arg(
         long = "Xswiftc",
@@ -164,6 +167,7 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     extras.check_arc = args.check_arc;
     extras.leaks = args.leaks;
     extras.pool = args.pool;
+    extras.test_targets = args.test_target;
     extras.package = if args.paths.is_empty() {
         args.package.folder(&[])?
     } else {

@@ -71,7 +71,7 @@ fn each_test_is_a_case_of_its_own() {
     ))
     .expect(0, &["40 passed"]);
     assert_eq!(again.stderr, "");
-    test("--filter testLeak --leaks").expect(1, &["1 of ShapesTests.Node leaked"]);
+    test("--filter testLeak --leaks").expect(1, &["1 of Node leaked"]);
     let shard = |part| {
         test(&format!("--list --shard {part}/2"))
             .stdout
@@ -80,6 +80,7 @@ fn each_test_is_a_case_of_its_own() {
     };
     assert_eq!((shard(1), shard(2)), (11, 11));
 
+    test("--test-target Shapes").expect(125, &["no test target Shapes; it has ShapesTests"]);
     let failed = test("--filter testAssertion");
     project
         .sh(&format!("cd shapes && {}", failed.replay()))

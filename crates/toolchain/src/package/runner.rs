@@ -75,20 +75,29 @@ fn switch(signature: &str, subject: &str, cases: &str) -> String {
 }
 
 impl Toolchain {
-    /// Builds a package's test targets, with `options` as for [`Self::build_package`].
+    /// Builds a package's test targets, or `only` those of some names, with `options` as for
+    /// [`Self::build_package`].
     pub fn build_tests(
         &self,
         package: &Package,
+        only: &[String],
         options: &Build,
         platform: Platform,
     ) -> Result<TestProgram> {
         let builder = Builder::new(self, package, options, platform, true)?;
         let is_test =
             |&id: &usize| builder.target(id).package.is_root && builder.target(id).is_test();
-        let wanted = Vec::from_iter((0..package.graph.targets.len()).filter(is_test));
+        let mut wanted = Vec::from_iter((0..package.graph.targets.len()).filter(is_test));
         if wanted.is_empty() {
             return Err(package.error("the package has no test targets"));
         }
+        let name = |id: &usize| &builder.target(*id).layout.name;
+        let names = Vec::from_iter(wanted.iter().map(|id| name(id).as_str()));
+        if let Some(unknown) = only.iter().find(|it| !names.contains(&it.as_str())) {
+            let names = names.join(", ");
+            return Err(package.error(format!("there is no test target {unknown}; it has {names}")));
+        }
+        wanted.retain(|id| only.is_empty() || only.contains(name(id)));
         let mut all = builder.compile(&wanted)?;
         // Its `main` would be a second.
         all.retain(|&id| !(builder.target(id).is_c() && builder.target(id).is_executable()));
