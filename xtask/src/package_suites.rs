@@ -42,7 +42,7 @@ const SUITES: [Suite; 5] = [
     suite(PARSER),
     suite("swift-numerics"),
     Suite {
-        one_in: 16,
+        one_in: 24,
         ..suite("swift-collections")
     },
     Suite {

@@ -38,7 +38,7 @@ pub fn check(commit: &str) -> Result<()> {
     let [then, now] = ["then", "now"].map(|name| output.join(name));
     document(&release, &then)?;
     document(shell::workspace(), &now)?;
-    let mut checked = 0;
+    let (mut checked, mut broken) = (0, Vec::new());
     for entry in then.read_dir()? {
         let name = entry?.file_name();
         if name.to_string_lossy().starts_with("swift9_") {
@@ -46,10 +46,12 @@ pub fn check(commit: &str) -> Result<()> {
             // A minor release may add, and may not break.
             command.args(["semver-checks", "--release-type", "minor"]);
             command.arg("--baseline-rustdoc").arg(then.join(&name));
-            shell::run(command.arg("--current-rustdoc").arg(now.join(&name)))?;
+            let result = shell::run(command.arg("--current-rustdoc").arg(now.join(&name)));
+            broken.extend(result.is_err().then_some(name));
             checked += 1;
         }
     }
+    ensure!(broken.is_empty(), "the API differs in {broken:?}");
     ensure!(checked > 0, "no crate of the release was documented");
     Ok(())
 }

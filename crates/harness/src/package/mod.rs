@@ -5,7 +5,6 @@ mod listing;
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::Arc;
 
 use swift9_toolchain::{
@@ -43,11 +42,10 @@ pub struct Member {
 
 impl Runner {
     pub fn code(&self) -> Code {
-        match &self.program.command {
+        match self.program.command() {
             None => Code::Guest(self.program.path.clone()),
-            Some(host) => {
-                let mut command = Command::new(host.get_program());
-                command.args(host.get_args()).current_dir(&self.root);
+            Some(mut command) => {
+                command.current_dir(&self.root);
                 Code::Host(command)
             }
         }

@@ -10,6 +10,7 @@ use super::resources::swift_string;
 use super::{Package, Platform, TestMethod};
 use crate::compile::Role;
 use crate::error::Result;
+use crate::host::Host;
 use crate::libraries::{TESTING, XCTEST};
 use crate::{Build, Optimization, Toolchain, files};
 
@@ -22,12 +23,19 @@ const RUNNER: &str = "Swift9TestRunner";
 pub struct TestProgram {
     /// It is alone in a folder that lasts until the program changes.
     pub path: PathBuf,
-    /// What starts it, if it is for the host.
-    pub command: Option<Command>,
+    /// Set if it is for the host.
+    host: Option<Host>,
     /// Its tests of XCTest's.
     pub methods: Vec<TestMethod>,
     /// Whether it may have tests of Swift Testing's, which only it can list.
     pub uses_testing: bool,
+}
+
+impl TestProgram {
+    /// What starts it, if it is for the host.
+    pub fn command(&self) -> Option<Command> {
+        Some(self.host.as_ref()?.command(&self.path))
+    }
 }
 
 /// A function that looks up a module's tests, with the switch's case for each of its classes.
@@ -171,7 +179,7 @@ impl Toolchain {
         folders.push((&runner, true));
         let path = builder.link("PackageTests", &folders)?;
         Ok(TestProgram {
-            command: (platform == Platform::Host).then(|| self.cross.host.command(&path)),
+            host: (platform == Platform::Host).then(|| self.cross.host.clone()),
             uses_testing: uses(TESTING.name),
             path,
             methods,
