@@ -5,7 +5,7 @@ use std::num::NonZeroU8;
 use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
-use swift9_machine::{Address, Machine, Stop};
+use swift9_machine::{Address, Engine, Machine, Stop};
 use swift9_toolbox::{Clock, Config, Halt, Streams, TaskId, Toolbox, TransitionVector};
 
 use crate::cfm::{self, Fragments, Routines};
@@ -104,6 +104,11 @@ impl Emulator {
     /// number. It must be set before the program runs.
     pub fn set_pool(&mut self, size: NonZeroU8) {
         self.toolbox.state.kernel.set_processors(size);
+    }
+
+    /// Chooses what executes guest code. It must be set before the program runs.
+    pub fn set_engine(&mut self, engine: Engine) {
+        self.machine.set_engine(engine);
     }
 
     /// Has the run end as at a limit, with each task's backtrace, soon after `flag` is set.

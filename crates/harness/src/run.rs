@@ -133,6 +133,11 @@ impl<'a> Run<'a> {
         {
             ours += &format!(" --pool {pool}");
         }
+        if let Some(engine) =
+            (self.extras.engine).filter(|_| !options.iter().any(|o| o.starts_with("--engine")))
+        {
+            ours += &format!(" --engine {engine}");
+        }
         if let Some(mode) = self
             .timing()
             .filter(|_| !options.iter().any(|o| o.starts_with("--timing")))

@@ -62,6 +62,8 @@ pub struct Extras {
     pub leaks: bool,
     /// How many MP tasks run Swift's tasks, for a test that does not say.
     pub pool: Option<NonZeroU8>,
+    /// What executes the programs, for a test that does not say.
+    pub engine: Option<swift9_emulator::Engine>,
     /// The folder of a package whose tests are to run, in place of [`Settings::paths`].
     /// The plan builds it, since only the compiler can tell which tests it has.
     pub package: Option<PathBuf>,

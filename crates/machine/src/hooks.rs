@@ -72,6 +72,8 @@ pub(crate) struct Core {
     /// Whether the host hears of each block.
     pub announcing: bool,
     pub gates: u32,
+    /// The pages that code has run from.
+    pub fetched: std::collections::HashSet<Address>,
     pub tlb_fills: u64,
     pub next_tlb_flush: u64,
     pub event: Option<Event>,
@@ -296,7 +298,7 @@ extern "C" fn on_tlb_fill(
         return false;
     }
     let known = &mut core.pages[(address.0 / PAGE_SIZE) as usize];
-    if *known == UNSEEN && core.memory.allows(address, Access::Execute) {
+    if *known == UNSEEN && access == Access::Execute {
         let (start, len) = (address, PAGE_SIZE);
         let special = Gate::at(start).is_some()
             || TimeBaseRead::may_be_in(Region { start, len }, &core.memory);
@@ -309,7 +311,12 @@ extern "C" fn on_tlb_fill(
         let flushed = core.cpu.engine.ctl_flush_tlb();
         flushed.expect("flushing cannot fail");
     }
-    let perms = Prot(core.memory.permission_bits(address).into());
+    let mut perms = Prot(core.memory.permission_bits(address).into());
+    if access != Access::Execute && !core.fetched.contains(&address) {
+        perms = Prot(perms.0 & !Prot::EXEC.0);
+    } else {
+        core.fetched.insert(address);
+    }
     // SAFETY: Unicorn passes an uninitialised entry for the hook to fill.
     unsafe { entry.write(TlbEntry { paddr: page, perms }) };
     true

@@ -6,6 +6,7 @@
 mod address;
 pub mod asm;
 mod cpu;
+mod engine;
 mod exit_checks;
 mod fault;
 mod hooks;
@@ -16,6 +17,7 @@ mod time_base;
 
 pub use address::{Address, Ptr, Region, Scalar};
 pub use cpu::{Cpu, Registers};
+pub use engine::Engine;
 pub use fault::{Access, BadAccess, Fault};
 pub use machine::{Gate, Host, Machine, MachineError, Stop};
 pub use memory::{AddressSpaceFull, GUARD_SIZE, Memory, PAGE_SIZE, Protection};

@@ -13,8 +13,8 @@ use crate::hooks::{self, Core, Event, FIRST_TLB_FLUSH, LOG_LEN, PAGES, UNSEEN};
 use crate::memory::{ADDRESS_SPACE, RESERVED};
 use crate::time_base::TimeBaseRead;
 use crate::{
-    Access, Address, BadAccess, Cpu, Fault, GUARD_SIZE, Memory, Meter, PAGE_SIZE, Protection,
-    Region, Registers, asm, exit_checks,
+    Access, Address, BadAccess, Cpu, Engine, Fault, GUARD_SIZE, Memory, Meter, PAGE_SIZE,
+    Protection, Region, Registers, asm, exit_checks,
 };
 
 /// Gates lie above all other code, since a Mach-O program needs the lowest addresses.
@@ -142,6 +142,7 @@ pub struct Machine {
     core: NonNull<Core>,
     read_xer: Address,
     write_xer: Address,
+    engine: Engine,
 }
 
 impl Machine {
@@ -186,6 +187,7 @@ impl Machine {
             logged: 0,
             announcing: false,
             gates: 0,
+            fetched: Default::default(),
             tlb_fills: 0,
             next_tlb_flush: FIRST_TLB_FLUSH,
             event: None,
@@ -197,6 +199,7 @@ impl Machine {
             core,
             read_xer,
             write_xer,
+            engine: Engine::default(),
         };
         // SAFETY: the core owns the engine, which runs only in `Self::resume`.
         unsafe { hooks::install(core) }.map_err(refused)?;
@@ -246,6 +249,16 @@ impl Machine {
     /// The meter, to be changed.
     pub fn meter_mut<M: Meter>(&mut self) -> Option<&mut M> {
         (self.core_mut().meter.as_deref_mut()? as &mut dyn Any).downcast_mut()
+    }
+
+    /// Chooses what executes guest code. Do this before any runs.
+    pub fn set_engine(&mut self, engine: Engine) {
+        self.engine = engine;
+    }
+
+    /// What was chosen.
+    pub fn engine(&self) -> Engine {
+        self.engine
     }
 
     /// Has [`Host::before_block`] called. Do this before any guest code runs.

@@ -1,11 +1,16 @@
 //! Guest memory: one host mapping, and a protection for each page.
 
+use std::collections::HashMap;
+
 use memmap2::{MmapMut, MmapOptions};
 
 use crate::{Access, Address, BadAccess, Ptr, Region, Scalar};
 
 /// The unit of protection.
 pub const PAGE_SIZE: u32 = 4096;
+
+/// The unit of the processor's caches.
+pub(crate) const CACHE_LINE: u32 = 32;
 
 /// Only the lower half is used, so that no pointer is negative. The host
 /// commits a page when it is first touched, so the size itself costs nothing.
@@ -56,6 +61,8 @@ pub struct Memory {
     unused: Address,
     /// How many bytes the host has stored for the guest.
     pub(crate) written: u64,
+    /// If flushes are required, the words that each writable page had as they were last flushed.
+    flushed: Option<HashMap<usize, Box<[u8]>>>,
 }
 
 impl Memory {
@@ -67,6 +74,7 @@ impl Memory {
             pages: vec![0; 1 << 20],
             unused: FIRST_UNUSED,
             written: 0,
+            flushed: None,
         })
     }
 
@@ -96,6 +104,42 @@ impl Memory {
 
     pub(crate) fn protect(&mut self, region: Region, protection: Protection) {
         self.pages[page(region.start)..page(region.end())].fill(protection as u8);
+    }
+
+    /// Makes the data in `region` fit to run, as flushing the processor's caches does.
+    pub fn flush_code(&mut self, region: Region) {
+        let end = region.start.0.saturating_add(region.len).min(ADDRESS_SPACE);
+        let mut at = Address(region.start.0 / CACHE_LINE * CACHE_LINE);
+        while region.len > 0 && at.0 < end {
+            let next = next_page(at).min(Address(end.next_multiple_of(CACHE_LINE)));
+            if self.allows(at, Access::Write) {
+                self.pages[page(at)] |= EXECUTE;
+                if let Some(flushed) = &mut self.flushed {
+                    let empty = || vec![0; PAGE_SIZE as usize].into();
+                    let copy = flushed.entry(page(at)).or_insert_with(empty);
+                    let lines = &self.ram[at.0 as usize..next.0 as usize];
+                    copy[(at.0 % PAGE_SIZE) as usize..][..lines.len()].copy_from_slice(lines);
+                }
+            }
+            at = next;
+        }
+    }
+
+    /// From now on, an instruction in writable memory cannot be fetched while it
+    /// [is unflushed](Self::is_unflushed). Do this before any guest code runs.
+    pub fn require_flushes(&mut self) {
+        self.flushed.get_or_insert_default();
+    }
+
+    /// Whether flushes are required, and the instruction at `pc` has been written since the last
+    /// `icbi` or [`Self::flush_code`] of its cache line.
+    pub fn is_unflushed(&self, pc: Address) -> bool {
+        let Some(flushed) = self.flushed.as_ref() else {
+            return false;
+        };
+        let at = pc.0 as usize & !3;
+        let is_current = |copy: &[u8]| copy[at % PAGE_SIZE as usize..][..4] == self.ram[at..][..4];
+        self.allows(pc, Access::Write) && !flushed.get(&page(pc)).is_some_and(|it| is_current(it))
     }
 
     /// Whether the guest may make this access at `address`.

@@ -250,7 +250,7 @@ impl Toolbox {
         };
         let state = State {
             globals: memory.map(Global::SIZE, Protection::Data)?.start,
-            heap: Heap::new(memory.map(config.heap_size, Protection::Data)?),
+            heap: Heap::new(memory.map(config.heap_size, Protection::ExecutableData)?),
             console: Console::new(config.line_buffered, config.mac_text),
             clock: Clock::default(),
             kernel: Kernel::new(stack),

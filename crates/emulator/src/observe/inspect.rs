@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use swift9_formats::pef::Container;
-use swift9_machine::{Access, Address, Gate, Memory, Region, Registers};
+use swift9_machine::{Address, Gate, Memory, Region, Registers};
 use swift9_toolbox::{State, Streams, TaskId};
 
 use crate::{Emulator, Runtime, SourceMap};
@@ -120,10 +120,9 @@ impl Emulator {
         parked.map(|parked| parked.clone_from(registers)).is_some()
     }
 
-    /// Stores `bytes` if the guest could, and they cannot be code that has been translated.
+    /// Stores `bytes` if the guest could.
     pub fn write_data(&mut self, start: Address, bytes: &[u8]) -> bool {
-        let memory = self.machine.memory_mut();
-        !memory.allows(start, Access::Execute) && memory.write_bytes(start, bytes).is_ok()
+        self.machine.memory_mut().write_bytes(start, bytes).is_ok()
     }
 
     /// Delivers the output that is held back.

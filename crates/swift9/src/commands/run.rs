@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use std::sync::Mutex;
 
 use serde::Serialize;
-use swift9_emulator::{Emulator, Program, Report, Runtime, SharedFolder};
+use swift9_emulator::{Emulator, Engine, Program, Report, Runtime, SharedFolder};
 use swift9_heap::Leak;
 use swift9_toolchain::interrupt::{self, Signal};
 use swift9_toolchain::write_atomically;
@@ -54,7 +54,10 @@ pub struct Setup {
     seed: u64,
     /// Run Swift's tasks on this many MP tasks, which preempt one another
     #[arg(long, value_name = "N", default_value = "1")]
-    pub pool: NonZeroU8,
+    pool: NonZeroU8,
+    /// What executes the program: auto, or unicorn alone. Only the speed differs
+    #[arg(long, value_name = "NAME", default_value_t)]
+    engine: Engine,
     /// Run as if a shared library were not installed
     #[arg(long, value_name = "NAME")]
     without_library: Vec<String>,
@@ -159,6 +162,13 @@ impl Read for Input {
 }
 
 impl Setup {
+    /// Gives `emulator` the settings that are not among its options.
+    pub fn apply(&self, emulator: &mut Emulator) {
+        emulator.set_pool(self.pool);
+        emulator.set_engine(self.engine);
+        emulator.stop_when(interrupt::flag());
+    }
+
     /// The emulator's options, as far as these decide them.
     pub fn options(&self) -> swift9_emulator::Options {
         let defaults = swift9_emulator::Options::default();
@@ -214,8 +224,7 @@ impl Options {
             ..self.setup.options()
         };
         let mut emulator = load(program, &self.runtime, &options)?;
-        emulator.set_pool(self.setup.pool);
-        emulator.stop_when(interrupt::flag());
+        self.setup.apply(&mut emulator);
         let (sources, runtime) = (emulator.sources(), emulator.runtime().cloned());
         let watch = self.heap.watch(&mut emulator);
         let conclude = |report: &Report, leaks: Option<&[Leak]>| {

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
-use swift9_emulator::Runtime;
+use swift9_emulator::{Engine, Runtime};
 use swift9_harness::report::{self, Console};
 use swift9_harness::{Echo, Extras, Plan, Settings, Shard};
 use swift9_toolchain::{Optimization, write_atomically};
@@ -100,6 +100,9 @@ pub struct Args {
     /// Run Swift's tasks on this many MP tasks, which preempt one another
     #[arg(long, value_name = "N", conflicts_with = "reference")]
     pool: Option<NonZeroU8>,
+    /// What executes the programs: auto, or unicorn alone [default: auto]
+    #[arg(long, value_name = "NAME", conflicts_with = "reference")]
+    engine: Option<Engine>,
     /// Begin no more tests once one has failed
     #[arg(long)]
     fail_fast: bool,
@@ -167,6 +170,7 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     extras.check_arc = args.check_arc;
     extras.leaks = args.leaks;
     extras.pool = args.pool;
+    extras.engine = args.engine;
     extras.test_targets = args.test_target;
     extras.package = if args.paths.is_empty() {
         args.package.folder(&[])?

@@ -1,6 +1,6 @@
 //! The Memory Manager.
 
-use swift9_machine::{Address, BadAccess};
+use swift9_machine::{Address, BadAccess, Region};
 
 use crate::errors::{OSErr, memFullErr, memWZErr, noErr};
 use crate::heap::Owner::MemoryManager;
@@ -19,6 +19,7 @@ pub const EXPORTS: &[Export] = functions![
     BlockMove = BlockMoveData,
     BlockMoveData,
     BlockZero,
+    MakeDataExecutable,
 ];
 
 /// A byte count. Apple made it signed.
@@ -82,4 +83,8 @@ fn BlockMoveData(env: &mut Env, from: Address, to: Address, size: Size) -> Resul
 fn BlockZero(env: &mut Env, start: Address, size: Size) -> Result<(), BadAccess> {
     env.memory.bytes_mut(start, size.max(0) as u32)?.fill(0);
     Ok(())
+}
+
+fn MakeDataExecutable(env: &mut Env, start: Address, len: u32) {
+    env.memory.flush_code(Region { start, len });
 }

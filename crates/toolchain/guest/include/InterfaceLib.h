@@ -14,6 +14,7 @@ extern void SetPtrSize(Ptr _Nullable p, Size newSize);
 extern OSErr MemError(void);
 extern void BlockMove(const void *source, void *destination, Size byteCount);
 extern void BlockMoveData(const void *source, void *destination, Size byteCount);
+extern void MakeDataExecutable(void *baseAddress, unsigned long length);
 extern Handle _Nullable NewHandle(Size byteCount);
 extern Handle _Nullable NewHandleClear(Size byteCount);
 extern void DisposeHandle(Handle _Nullable h);

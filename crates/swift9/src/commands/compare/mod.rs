@@ -5,7 +5,6 @@ mod table;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
-use std::num::NonZeroU8;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -137,7 +136,7 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     };
     let mut streams = Recording::default();
     let runs = (runtimes.into_iter())
-        .map(|runtime| side(&program, runtime, &options, args.setup.pool, &mut streams));
+        .map(|runtime| side(&program, runtime, &options, &args.setup, &mut streams));
     let runs = runs.collect::<anyhow::Result<Vec<_>>>()?;
     let comparison = Comparison {
         version: 1,
@@ -160,7 +159,7 @@ fn side(
     program: &Program,
     runtime: Runtime,
     options: &swift9_emulator::Options,
-    pool: NonZeroU8,
+    setup: &run::Setup,
     streams: &mut Recording,
 ) -> anyhow::Result<Side> {
     let count_arc = runtime.design_for("counting allocations");
@@ -169,8 +168,7 @@ fn side(
         ..options.clone()
     };
     let mut emulator = run::load(program, &runtime, &options)?;
-    emulator.set_pool(pool);
-    emulator.stop_when(interrupt::flag());
+    setup.apply(&mut emulator);
     streams.position = 0;
     let report = emulator.run(streams);
     match (&report.ending, interrupt::received()) {
