@@ -16,6 +16,9 @@ fn main() -> io::Result<()> {
             hash.update(&std::fs::read(path)?);
         }
     }
+    for opcode in swift9_isa::Opcode::ALL {
+        hash.update(format!("{:?}", opcode.cycles()).as_bytes());
+    }
     println!("cargo::rustc-env=MODEL_FINGERPRINT={:08x}", hash.finalize());
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Instructions as text.
 
 use powerpc::{Extension, Extensions, Ins, Opcode};
+use swift9_isa::Instruction;
 use swift9_machine::Address;
 
 fn decode(word: u32, extensions: &[Extension]) -> Ins {
@@ -26,17 +27,8 @@ pub fn instruction(word: u32, address: Address) -> String {
 
 /// Where a branch with a displacement leads.
 pub fn target(word: u32, address: Address) -> Option<Address> {
-    let distance = match word >> 26 {
-        16 => (word & !3) as i16 as u32,
-        18 => (((word & !3) << 6) as i32 >> 6) as u32,
-        _ => return None,
-    };
-    let is_absolute = word & 2 != 0;
-    Some(if is_absolute {
-        Address(distance)
-    } else {
-        address + distance
-    })
+    let branch = Instruction::decode(word)?.branch()?;
+    branch.target.from(address.0).map(Address)
 }
 
 /// Says why the 750 refused `word`.

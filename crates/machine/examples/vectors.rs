@@ -1,17 +1,25 @@
 //! Runs tables of instruction results in DingusPPC's CSV form, and tallies the differences.
 //!
 //! `cargo run -p swift9-machine --example vectors -- [--rows] FILE...`
+//!
+//! Each row runs on Unicorn, and on the accelerator until it has been translated. The status is 1
+//! if any differs.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::error::Error;
 use std::ops::ControlFlow;
+use std::process::ExitCode;
 
-use swift9_machine::{Address, Cpu, Gate, Host, Machine, Memory, Protection, Registers, Stop, asm};
+use swift9_machine::{
+    Address, Cpu, Engine, Fault, Gate, Host, Machine, Memory, Protection, Registers, Stop, asm,
+};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// The bits of the FPSCR, from the highest.
 const FPSCR_BITS: &str = "FX FEX VX OX UX ZX XX VXSNAN VXISI VXIDI VXZDZ VXIMZ VXVC FR FI FPRF FPRF FPRF FPRF FPRF - VXSOFT VXSQRT VXCVI VE OE UE ZE XE NI RN RN";
+
+const RUNS_TO_TRANSLATE: u32 = 40;
 
 struct NoHost;
 
@@ -65,8 +73,8 @@ fn differences(
         }
     }
     machine.set_registers(&registers);
-    match machine.run(machine.instructions() + 1, &mut NoHost) {
-        Stop::Limit => {}
+    match machine.run(u64::MAX, &mut NoHost) {
+        Stop::Fault(Fault::Trap) => {}
         stop => return Ok([format!("{stop:?}")].into()),
     }
     let (after, mut found) = (machine.registers(), BTreeSet::new());
@@ -93,8 +101,14 @@ fn differences(
     Ok(found)
 }
 
-fn check(path: &str, show_rows: bool) -> Result<()> {
+/// Tells whether every row agrees.
+fn check(path: &str, engine: Engine, show_rows: bool) -> Result<bool> {
     let (mut machine, mut placed) = (Machine::new()?, HashMap::new());
+    machine.set_engine(engine);
+    let (name, runs) = match machine.accelerate() {
+        true => ("the accelerator", RUNS_TO_TRANSLATE),
+        false => ("Unicorn", 1),
+    };
     let mut tally = BTreeMap::<String, (u32, BTreeSet<String>)>::new();
     let (mut rows, mut same) = (0, 0);
     let text = std::fs::read_to_string(path)?;
@@ -111,12 +125,16 @@ fn check(path: &str, show_rows: bool) -> Result<()> {
             let word = hexadecimal(word)? as u32;
             if let std::collections::hash_map::Entry::Vacant(slot) = placed.entry(word) {
                 let pc = *slot.insert(machine.memory_mut().map(8, Protection::Code)?.start);
-                machine.memory_mut().place_code(pc, &[word, asm::b(0)]);
+                machine.memory_mut().place_code(pc, &[word, asm::TRAP]);
             }
             let fields: Vec<_> = columns
                 .filter_map(|column| column.split_once('='))
                 .collect();
-            Ok((mnemonic, differences(&mut machine, placed[&word], &fields)?))
+            let mut found = BTreeSet::new();
+            for _ in 0..runs {
+                found.extend(differences(&mut machine, placed[&word], &fields)?);
+            }
+            Ok((mnemonic, found))
         };
         let (mnemonic, found) = run().map_err(|error| format!("line {number}: {error}"))?;
         rows += 1;
@@ -132,21 +150,26 @@ fn check(path: &str, show_rows: bool) -> Result<()> {
         *count += 1;
         mnemonics.insert(mnemonic.trim_end_matches('.').to_lowercase());
     }
-    println!("{path}: {same} of {rows} rows agree");
+    println!("{path}: {same} of {rows} rows agree on {name}");
     for (what, (count, mnemonics)) in tally {
         println!("{count:6}  {what}: {}", Vec::from_iter(mnemonics).join(" "));
     }
-    Ok(())
+    Ok(same == rows)
 }
 
-fn main() -> Result<()> {
+fn main() -> Result<ExitCode> {
     let (flags, paths): (Vec<_>, Vec<_>) = std::env::args()
         .skip(1)
         .partition(|argument| argument == "--rows");
     if paths.is_empty() {
         return Err("usage: vectors [--rows] FILE...".into());
     }
-    paths.iter().try_for_each(|path| {
-        check(path, !flags.is_empty()).map_err(|error| format!("{path}: {error}").into())
-    })
+    let mut agree = true;
+    for path in &paths {
+        for engine in [Engine::Unicorn, Engine::Auto] {
+            agree &= check(path, engine, !flags.is_empty())
+                .map_err(|error| format!("{path}: {error}"))?;
+        }
+    }
+    Ok(ExitCode::from(u8::from(!agree)))
 }

@@ -1,8 +1,10 @@
 //! The processor's registers.
 
-use unicorn_engine::{RegisterPPC, Unicorn};
+use swift9_isa::{Direction, Instruction};
 
-use crate::Address;
+use crate::state::State;
+use crate::unicorn::registers::Handle;
+use crate::{Access, Address, Region};
 
 /// Everything that a task sees of the processor.
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -27,60 +29,70 @@ pub struct Registers {
 
 /// The registers that take part in a call.
 pub struct Cpu {
-    pub(crate) engine: Unicorn<'static, ()>,
-    /// Kept here because Unicorn's own is off by a varying amount after a stop.
-    pub(crate) pc: Address,
+    /// While there is one, it has the registers that [`crate::unicorn::registers`] names.
+    pub(crate) unicorn: Option<Handle>,
+    pub(crate) state: State,
     pub(crate) cycles: u64,
 }
 
 impl Cpu {
-    #[inline]
-    pub(crate) fn get(&self, register: impl Into<i32>) -> u64 {
-        let value = self.engine.reg_read(register);
-        value.expect("the 750 has this register")
-    }
-
-    #[inline]
-    pub(crate) fn set(&mut self, register: impl Into<i32>, value: impl Into<u64>) {
-        let result = self.engine.reg_write(register, value.into());
-        result.expect("the 750 has this register");
+    pub(crate) fn new() -> Self {
+        Self {
+            unicorn: None,
+            state: State::new(),
+            cycles: 0,
+        }
     }
 
     /// General register `number`.
     #[inline]
     pub fn gpr(&self, number: usize) -> u32 {
-        self.get(numbered(RegisterPPC::R0, number)) as u32
+        match &self.unicorn {
+            Some(unicorn) => unicorn.gpr(number),
+            None => self.state.gpr[number],
+        }
     }
 
     /// Sets general register `number`.
     #[inline]
     pub fn set_gpr(&mut self, number: usize, value: u32) {
-        self.set(numbered(RegisterPPC::R0, number), value);
+        match &mut self.unicorn {
+            Some(unicorn) => unicorn.set_gpr(number, value),
+            None => self.state.gpr[number] = value,
+        }
     }
 
     /// Floating-point register `number`.
     pub fn fpr(&self, number: usize) -> f64 {
-        f64::from_bits(self.get(numbered(RegisterPPC::FPR0, number)))
+        f64::from_bits(match &self.unicorn {
+            Some(unicorn) => unicorn.fpr(number),
+            None => self.state.fpr[number],
+        })
     }
 
     /// Sets floating-point register `number`.
     pub fn set_fpr(&mut self, number: usize, value: f64) {
-        self.set(numbered(RegisterPPC::FPR0, number), value.to_bits());
+        match &mut self.unicorn {
+            Some(unicorn) => unicorn.set_fpr(number, value.to_bits()),
+            None => self.state.fpr[number] = value.to_bits(),
+        }
     }
 
     /// The stack pointer, r1.
+    #[inline]
     pub fn sp(&self) -> Address {
         Address(self.gpr(1))
     }
 
     /// The link register.
+    #[inline]
     pub fn lr(&self) -> Address {
-        Address(self.get(RegisterPPC::LR) as u32)
+        Address(self.unicorn.as_ref().map_or(self.state.lr, Handle::lr))
     }
 
     /// The count register.
     pub fn ctr(&self) -> u32 {
-        self.get(RegisterPPC::CTR) as u32
+        self.unicorn.as_ref().map_or(self.state.ctr, Handle::ctr)
     }
 
     /// During a host call, the meter's clock. Without a meter, an instruction takes one cycle.
@@ -89,47 +101,43 @@ impl Cpu {
     }
 
     /// The next instruction; during a host call, the gate.
+    #[inline]
     pub fn pc(&self) -> Address {
-        self.pc
+        self.state.pc
     }
 
     /// The floating-point status and control register.
     pub fn fpscr(&self) -> u32 {
-        self.get(RegisterPPC::FPSCR) as u32
+        self.state.fpscr.bits()
     }
 
-    /// All registers but XER, which Unicorn does not give whole.
-    pub(crate) fn save(&self) -> Registers {
-        Registers {
-            gpr: std::array::from_fn(|number| self.gpr(number)),
-            fpr: std::array::from_fn(|number| self.fpr(number).to_bits()),
-            pc: self.pc,
-            lr: self.lr(),
-            ctr: self.ctr(),
-            cr: self.get(RegisterPPC::CR) as u32,
-            xer: 0,
-            fpscr: self.fpscr(),
-        }
+    /// Whether the accelerator has taken over. It sees each access as it comes, so that nothing
+    /// need foresee those of [watched](crate::Attention::watch) memory.
+    #[inline]
+    pub fn is_accelerated(&self) -> bool {
+        self.unicorn.is_none()
     }
 
-    /// Sets all registers but XER.
-    pub(crate) fn restore(&mut self, registers: &Registers) {
-        for number in 0..32 {
-            self.set_gpr(number, registers.gpr[number]);
-            self.set_fpr(number, f64::from_bits(registers.fpr[number]));
-        }
-        self.pc = registers.pc;
-        self.set(RegisterPPC::LR, registers.lr.0);
-        self.set(RegisterPPC::CTR, registers.ctr);
-        self.set(RegisterPPC::CR, registers.cr);
-        if self.fpscr() != registers.fpscr {
-            self.set(RegisterPPC::FPSCR, registers.fpscr);
-        }
+    /// What the instruction `word` would read or write if it were executed now.
+    #[inline]
+    pub fn access_of(&self, word: u32) -> Option<(Access, Region)> {
+        self.access(Instruction::decode(word)?)
     }
-}
 
-#[inline]
-fn numbered(first: RegisterPPC, number: usize) -> i32 {
-    assert!(number < 32);
-    first as i32 + number as i32
+    #[inline]
+    pub(crate) fn access(&self, instruction: Instruction) -> Option<(Access, Region)> {
+        let access = match instruction.transfer()?.direction {
+            Direction::Load => Access::Read,
+            _ => Access::Write,
+        };
+        let address = instruction.address(|number| self.gpr(number));
+        let (start, len) = instruction.extent(address, self.state.byte_count.into())?;
+        (len > 0).then_some((
+            access,
+            Region {
+                start: Address(start),
+                len,
+            },
+        ))
+    }
 }

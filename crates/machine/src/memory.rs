@@ -1,16 +1,16 @@
 //! Guest memory: one host mapping, and a protection for each page.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
-use memmap2::{MmapMut, MmapOptions};
+use libc::{PROT_NONE, PROT_READ, PROT_WRITE};
+use swift9_isa::CACHE_LINE;
 
+use crate::mapping::Mapping;
 use crate::{Access, Address, BadAccess, Ptr, Region, Scalar};
 
 /// The unit of protection.
 pub const PAGE_SIZE: u32 = 4096;
-
-/// The unit of the processor's caches.
-pub(crate) const CACHE_LINE: u32 = 32;
 
 /// Only the lower half is used, so that no pointer is negative. The host
 /// commits a page when it is first touched, so the size itself costs nothing.
@@ -37,7 +37,7 @@ pub enum Protection {
     Data = READ | WRITE,
     /// Read and execute.
     Code = READ | EXECUTE,
-    /// Everything. Stores to such a page are slow.
+    /// Everything. Code in such a page may change as it runs, and is slower.
     ExecutableData = READ | WRITE | EXECUTE,
 }
 
@@ -54,7 +54,11 @@ pub struct AddressSpaceFull(pub u32);
 /// The guest's address space. Each access by the host obeys the same
 /// protection as one by the guest.
 pub struct Memory {
-    ram: MmapMut,
+    ram: Mapping,
+    /// Whether the host's own protection of `ram` refuses what the guest may not do.
+    guarded: bool,
+    /// The regions that have been mapped or filled since the engine last looked.
+    changed: Vec<Region>,
     /// The [`Protection`] of each page of all 4 GB.
     pages: Vec<u8>,
     /// Regions are handed out upwards from here.
@@ -66,11 +70,15 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub(crate) fn new() -> std::io::Result<Self> {
-        let mut options = MmapOptions::new();
-        options.len(ADDRESS_SPACE as usize).no_reserve_swap();
+    /// Only `wide` memory can be [guarded](Self::guard).
+    pub(crate) fn new(wide: bool) -> std::io::Result<Self> {
         Ok(Self {
-            ram: options.map_anon()?,
+            ram: match wide {
+                true => Mapping::wide()?,
+                false => Mapping::anonymous(ADDRESS_SPACE as usize)?,
+            },
+            guarded: false,
+            changed: Vec::new(),
             pages: vec![0; 1 << 20],
             unused: FIRST_UNUSED,
             written: 0,
@@ -79,7 +87,72 @@ impl Memory {
     }
 
     pub(crate) fn host_pointer(&mut self) -> *mut u8 {
-        self.ram.as_mut_ptr()
+        self.ram.start()
+    }
+
+    /// Has the host fault at every access that the guest may not make, and tells whether it does.
+    pub(crate) fn guard(&mut self) -> bool {
+        self.guarded = self.ram.is_wide();
+        self.with_guard(|memory| {
+            memory.ram.protect_all(PROT_NONE)?;
+            memory.enforce(0..page(memory.unused))?;
+            memory.enforce(page(RESERVED)..page(Address(ADDRESS_SPACE)))
+        });
+        self.guarded
+    }
+
+    pub(crate) fn is_guarded(&self) -> bool {
+        self.guarded
+    }
+
+    /// A host limits how many protections a process has. Past that, the guard is given up.
+    fn with_guard(&mut self, change: impl FnOnce(&mut Self) -> std::io::Result<()>) {
+        if self.guarded && change(self).is_err() {
+            self.guarded = false;
+            let opened = self.ram.protect_all(PROT_READ | PROT_WRITE);
+            opened.expect("one protection for all needs no more room");
+        }
+    }
+
+    /// Gives the host's pages the guest's protection.
+    fn enforce(&mut self, pages: Range<usize>) -> std::io::Result<()> {
+        let mut start = pages.start * PAGE_SIZE as usize;
+        for run in self.pages[pages].chunk_by(|a, b| a & !EXECUTE == b & !EXECUTE) {
+            let end = start + run.len() * PAGE_SIZE as usize;
+            let protection = match run[0] & !EXECUTE {
+                0 => PROT_NONE,
+                READ => PROT_READ,
+                _ => PROT_READ | PROT_WRITE,
+            };
+            self.ram
+                .protect(std::mem::replace(&mut start, end)..end, protection)?;
+        }
+        Ok(())
+    }
+
+    /// Lets the host write `region` until the engine [takes the changes](Self::take_changes).
+    fn open(&mut self, region: Region) {
+        let start = Address(region.start.0 / PAGE_SIZE * PAGE_SIZE);
+        let len = (region.end() - start).next_multiple_of(PAGE_SIZE);
+        let pages = Region { start, len };
+        if self.changed.last() != Some(&pages) {
+            self.changed.push(pages);
+            self.with_guard(|memory| memory.ram.protect(range(pages), PROT_READ | PROT_WRITE));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn has_changes(&self) -> bool {
+        !self.changed.is_empty()
+    }
+
+    /// The pages that have been mapped, or filled by a loader. The guest may run again after this.
+    pub(crate) fn take_changes(&mut self) -> Vec<Region> {
+        let changed = std::mem::take(&mut self.changed);
+        for pages in &changed {
+            self.with_guard(|memory| memory.enforce(page(pages.start)..page(pages.end())));
+        }
+        changed
     }
 
     /// Makes a zero-filled region of `len` bytes, rounded up to whole pages,
@@ -104,6 +177,7 @@ impl Memory {
 
     pub(crate) fn protect(&mut self, region: Region, protection: Protection) {
         self.pages[page(region.start)..page(region.end())].fill(protection as u8);
+        self.open(region);
     }
 
     /// Makes the data in `region` fit to run, as flushing the processor's caches does.
@@ -117,7 +191,7 @@ impl Memory {
                 if let Some(flushed) = &mut self.flushed {
                     let empty = || vec![0; PAGE_SIZE as usize].into();
                     let copy = flushed.entry(page(at)).or_insert_with(empty);
-                    let lines = &self.ram[at.0 as usize..next.0 as usize];
+                    let lines = self.ram.get(at.0 as usize..next.0 as usize);
                     copy[(at.0 % PAGE_SIZE) as usize..][..lines.len()].copy_from_slice(lines);
                 }
             }
@@ -133,12 +207,14 @@ impl Memory {
 
     /// Whether flushes are required, and the instruction at `pc` has been written since the last
     /// `icbi` or [`Self::flush_code`] of its cache line.
+    #[inline]
     pub fn is_unflushed(&self, pc: Address) -> bool {
         let Some(flushed) = self.flushed.as_ref() else {
             return false;
         };
         let at = pc.0 as usize & !3;
-        let is_current = |copy: &[u8]| copy[at % PAGE_SIZE as usize..][..4] == self.ram[at..][..4];
+        let is_current =
+            |copy: &[u8]| copy[at % PAGE_SIZE as usize..][..4] == *self.ram.get(at..at + 4);
         self.allows(pc, Access::Write) && !flushed.get(&page(pc)).is_some_and(|it| is_current(it))
     }
 
@@ -160,12 +236,7 @@ impl Memory {
 
     /// The host range of `len` bytes at `start`, if they all allow `access`.
     #[inline]
-    fn check(
-        &self,
-        start: Address,
-        len: u32,
-        access: Access,
-    ) -> Result<std::ops::Range<usize>, BadAccess> {
+    fn check(&self, start: Address, len: u32, access: Access) -> Result<Range<usize>, BadAccess> {
         if len == 0 {
             return Ok(0..0);
         }
@@ -177,13 +248,28 @@ impl Memory {
             }
             address = next_page(address);
         }
-        Ok(start.0 as usize..start.0 as usize + len as usize)
+        Ok(range(Region { start, len }))
     }
 
     /// The `len` bytes at `start`.
     #[inline]
     pub fn bytes(&self, start: Address, len: u32) -> Result<&[u8], BadAccess> {
-        Ok(&self.ram[self.check(start, len, Access::Read)?])
+        Ok(self.ram.get(self.check(start, len, Access::Read)?))
+    }
+
+    /// The word at `pc`, if the processor may fetch it.
+    #[inline]
+    pub(crate) fn fetch(&self, pc: Address) -> Result<u32, BadAccess> {
+        let (access, address) = (Access::Execute, pc);
+        if !self.allows(pc, access) || self.is_unflushed(pc) {
+            return Err(BadAccess { access, address });
+        }
+        Ok(u32::load(self.ram.get(range(Region { start: pc, len: 4 }))))
+    }
+
+    /// Whether translated code may stand for the instruction at `pc` while that is unchanged.
+    pub(crate) fn may_translate(&self, pc: Address) -> bool {
+        self.flushed.is_none() || !self.allows(pc, Access::Write)
     }
 
     /// The instructions in `code`.
@@ -199,7 +285,7 @@ impl Memory {
     pub fn bytes_mut(&mut self, start: Address, len: u32) -> Result<&mut [u8], BadAccess> {
         let range = self.check(start, len, Access::Write)?;
         self.written += u64::from(len);
-        Ok(&mut self.ram[range])
+        Ok(self.ram.get_mut(range))
     }
 
     /// Stores `bytes` at `start`.
@@ -264,9 +350,10 @@ impl Memory {
     }
 
     /// The bytes of part of a mapped region whatever its protection, for a
-    /// loader to fill. Code that has already run must not be changed this way.
+    /// loader to fill.
     pub fn contents_mut(&mut self, region: Region) -> &mut [u8] {
-        &mut self.ram[region.start.0 as usize..region.end().0 as usize]
+        self.open(region);
+        self.ram.get_mut(range(region))
     }
 
     /// Stores instructions as [`Self::contents_mut`] would.
@@ -277,6 +364,11 @@ impl Memory {
             word.store(slot);
         }
     }
+}
+
+#[inline]
+fn range(region: Region) -> Range<usize> {
+    region.start.0 as usize..region.start.0 as usize + region.len as usize
 }
 
 #[inline]

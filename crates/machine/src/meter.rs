@@ -30,4 +30,49 @@ pub trait Meter: Any {
 
     /// The clock, as of the last pause.
     fn cycles(&self) -> u64;
+
+    /// Its interface for the accelerator. A machine whose meter has none stays on Unicorn.
+    fn routes(&mut self) -> Option<&mut dyn RouteMeter> {
+        None
+    }
+}
+
+/// Instructions that run one after another, of which only the last can be a branch.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Leg<'a> {
+    /// Where the first is.
+    pub start: Address,
+    /// What they were as they ran.
+    pub words: &'a [u32],
+    /// The instruction after them; None if a register holds its address, which is not the next one.
+    pub next: Option<Address>,
+}
+
+/// A meter's name for a route.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RouteId(pub u32);
+
+/// Is told what has run, and with which operands, and so need foresee nothing.
+///
+/// A route is a way through some legs. The operands are the address of each instruction that has
+/// one, and rB of each multiply by a register. Each method leaves the meter as after a pause.
+pub trait RouteMeter {
+    /// Whether it is given the operands. The answer must never change.
+    fn needs_operands(&self) -> bool;
+
+    /// Names the route through `legs`.
+    fn define(&mut self, legs: &[Leg]) -> RouteId;
+
+    /// Routes have run, and `next` is next. `log` has the name of each, followed by its operands.
+    fn replay(&mut self, log: &[u32], next: Address);
+
+    /// `leg` has run, outside any route.
+    fn ran(&mut self, leg: Leg, operands: &[u32]);
+
+    /// Whether it has so much to remember that [`Self::forget`] should be called.
+    fn is_full(&self) -> bool;
+
+    /// No route that has a name will run again.
+    fn forget(&mut self);
 }

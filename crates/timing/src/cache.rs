@@ -1,106 +1,115 @@
 //! Which lines the caches hold. When their data arrives is the pipeline's business.
 
-use crate::decode::Transfer;
+use std::hint::select_unpredictable;
+
+use swift9_isa::Direction;
+
 use crate::{Mac, Pc};
 
 /// The size of a cache line.
-pub const LINE: u32 = 32;
+pub const LINE: u32 = swift9_isa::CACHE_LINE;
 /// The stores that can be waiting for the data cache.
 pub const STORE_QUEUE: usize = 3;
-pub const L1_SETS: usize = (32 << 10) / LINE as usize / 8;
+const L1_LINES: usize = (32 << 10) / LINE as usize;
 const NO_KEY: u32 = u32::MAX;
 
-/// One set of a cache with pseudo-LRU replacement.
-#[derive(Clone, Copy)]
-pub struct Set<const WAYS: usize> {
-    keys: [u32; WAYS],
-    /// Bit 1 is the root, and bits `2n` and `2n + 1` are below bit `n`. They point to the way to replace.
-    tree: u8,
+/// A set-associative cache of `LEN` keys with tree pseudo-LRU replacement.
+///
+/// Each node of the tree points away from the half that was used last. So a hit need only note the
+/// time, and the tree is worked out at a miss.
+#[derive(Clone)]
+pub struct Cache<const LEN: usize, const WAYS: usize, const HINTS: usize> {
+    /// By set, and then by way.
+    keys: [u32; LEN],
+    used: [u64; LEN],
+    /// Where each key was last found, by its low bits.
+    hints: [u16; HINTS],
+    now: u64,
 }
 
-impl<const WAYS: usize> Set<WAYS> {
-    pub const EMPTY: Self = Self {
-        keys: [NO_KEY; WAYS],
-        tree: 0,
-    };
-
-    /// For each way that was found, or `WAYS` for none, and each tree: the way to use and the tree after that.
-    const STEPS: [[[u8; 2]; 256]; 9] = {
-        let mut steps = [[[0; 2]; 256]; 9];
-        let mut case = 0;
-        while case < (WAYS + 1) * 256 {
-            let (found, mut tree) = (case / 256, case % 256);
-            let mut node = if found < WAYS { WAYS + found } else { 1 };
-            while node < WAYS {
-                node = 2 * node + (tree >> node & 1);
-            }
-            let way = node - WAYS;
-            while node > 1 {
-                tree = tree & !(1 << (node / 2)) | (1 - node % 2) << (node / 2);
-                node /= 2;
-            }
-            steps[found][case % 256] = [way as u8, tree as u8];
-            case += 1;
+impl<const LEN: usize, const WAYS: usize, const HINTS: usize> Cache<LEN, WAYS, HINTS> {
+    pub fn new() -> Self {
+        Self {
+            keys: [NO_KEY; LEN],
+            used: [0; LEN],
+            hints: [0; HINTS],
+            now: 0,
         }
-        steps
-    };
+    }
 
-    /// The way that has `key`, or `WAYS`.
+    fn set(key: u32) -> usize {
+        key as usize % (LEN / WAYS) * WAYS
+    }
+
+    /// Uses `key` if it is present, and gives its place.
     #[inline(always)]
-    fn find(&self, key: u32) -> usize {
-        #[cfg(target_arch = "x86_64")]
-        if let (fours, []) = self.keys.as_chunks::<4>() {
-            use std::arch::x86_64::*;
-            // SAFETY: every x86-64 has SSE2, and each load is of one whole chunk.
-            let equal = |four: &[u32; 4]| unsafe {
-                let equal = _mm_cmpeq_epi32(
-                    _mm_loadu_si128(four.as_ptr().cast()),
-                    _mm_set1_epi32(key as i32),
-                );
-                _mm_movemask_ps(_mm_castsi128_ps(equal))
-            };
-            return fours
-                .iter()
-                .rfold(1, |all, four| all << 4 | equal(four))
-                .trailing_zeros() as usize;
+    fn hit(&mut self, key: u32) -> Option<usize> {
+        let hint = &mut self.hints[key as usize % HINTS];
+        let mut place = usize::from(*hint) % LEN;
+        if self.keys[place] != key {
+            std::hint::cold_path();
+            let set = Self::set(key);
+            place = set
+                + self.keys[set..set + WAYS]
+                    .iter()
+                    .position(|&it| it == key)?;
+            *hint = place as u16;
         }
-        self.keys
-            .iter()
-            .position(|&each| each == key)
-            .unwrap_or(WAYS)
+        self.now += 1;
+        self.used[place] = self.now;
+        Some(place)
+    }
+
+    /// Puts in `key`, which is absent, and gives its place and the key that was there.
+    #[inline]
+    fn fill(&mut self, key: u32) -> (usize, u32) {
+        let (mut place, mut half) = (Self::set(key), WAYS / 2);
+        while half > 0 {
+            let latest = |first: usize| self.used[first..first + half].iter().max();
+            place += half * usize::from(latest(place) > latest(place + half));
+            half /= 2;
+        }
+        self.now += 1;
+        (self.used[place], self.hints[key as usize % HINTS]) = (self.now, place as u16);
+        (place, std::mem::replace(&mut self.keys[place], key))
     }
 
     /// Whether `key` was present. It is afterwards.
     #[inline(always)]
     pub fn access(&mut self, key: u32) -> bool {
-        let found = self.find(key);
-        let [way, tree] = Self::STEPS[found][usize::from(self.tree)];
-        (self.keys[usize::from(way) % WAYS], self.tree) = (key, tree);
-        found < WAYS
-    }
-}
-
-/// A set-associative cache.
-#[derive(Clone)]
-struct Cache<const WAYS: usize> {
-    /// The key that each set saw last. Seeing it again changes nothing.
-    recent: Box<[u32]>,
-    sets: Box<[Set<WAYS>]>,
-}
-
-impl<const WAYS: usize> Cache<WAYS> {
-    /// An empty cache. `sets` is a power of two.
-    fn new(sets: usize) -> Self {
-        Self {
-            recent: vec![NO_KEY; sets].into(),
-            sets: vec![Set::EMPTY; sets].into(),
+        let found = self.hit(key).is_some();
+        if !found {
+            self.fill(key);
         }
+        found
     }
+}
 
-    #[inline(always)]
-    fn access(&mut self, key: u32) -> bool {
-        let index = key as usize & (self.recent.len() - 1);
-        std::mem::replace(&mut self.recent[index], key) == key || self.sets[index].access(key)
+type FirstLevel = Cache<L1_LINES, 8, 8192>;
+
+#[derive(Clone, Copy)]
+struct Line {
+    number: u32,
+    dirty: bool,
+}
+
+/// The second-level cache. Each set has two lines, the one that was used last first.
+#[derive(Clone)]
+struct SecondLevel(Box<[[Line; 2]]>);
+
+impl SecondLevel {
+    /// Whether `line` was present, and whether a dirty one had to make room for it.
+    fn access(&mut self, Line { number, dirty }: Line) -> (bool, bool) {
+        let set = &mut self.0[number as usize & (self.0.len() - 1)];
+        if set[0].number != number {
+            set.swap(0, 1);
+        }
+        let (found, was_dirty) = (set[0].number == number, set[0].dirty);
+        set[0] = Line {
+            number,
+            dirty: dirty || found && was_dirty,
+        };
+        (found, !found && was_dirty)
     }
 }
 
@@ -123,16 +132,41 @@ impl Level {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Data {
     pub level: Level,
-    /// For a load, which of the latest stores wrote its bytes: 1 for the last, or 0 for none.
-    pub store: u8,
+    /// Two bits. For a load that hits, which of the latest stores wrote its bytes: 1 for the last,
+    /// or 0 for none. For any other access, which write-backs it caused.
+    pub detail: u8,
+}
+
+impl Data {
+    pub const BITS: u32 = 4;
+    pub const TO_SECOND: u8 = 1;
+    pub const TO_MEMORY: u8 = 2;
+
+    #[inline(always)]
+    pub fn bits(self) -> u8 {
+        self.level as u8 | self.detail << 2
+    }
+
+    pub fn from_bits(bits: u8) -> Self {
+        Self {
+            level: Level::ALL[usize::from(bits % 4)],
+            detail: bits >> 2,
+        }
+    }
+
+    /// For a load, the age of the queued store that has its bytes.
+    pub fn store(self) -> Option<usize> {
+        (self.level < Level::Second && self.detail > 0).then_some(self.detail.into())
+    }
 }
 
 /// Both first-level caches, and the second-level cache that they share.
 #[derive(Clone)]
 pub struct Hierarchy {
-    code: Cache<8>,
-    data: Cache<8>,
-    second: Cache<2>,
+    code: FirstLevel,
+    data: FirstLevel,
+    dirty: [bool; L1_LINES],
+    second: SecondLevel,
     filling: u32,
     /// The address and size of the latest stores, the last one first.
     stores: [(u32, u32); STORE_QUEUE],
@@ -140,10 +174,15 @@ pub struct Hierarchy {
 
 impl Hierarchy {
     pub fn new(mac: &Mac) -> Self {
+        let empty = [Line {
+            number: NO_KEY,
+            dirty: false,
+        }; 2];
         Self {
-            code: Cache::new(L1_SETS),
-            data: Cache::new(L1_SETS),
-            second: Cache::new((mac.l2_bytes / LINE / 2) as usize),
+            code: Cache::new(),
+            data: Cache::new(),
+            dirty: [false; _],
+            second: SecondLevel(vec![empty; (mac.l2_bytes / LINE / 2) as usize].into()),
             filling: u32::MAX,
             stores: [(0, 0); STORE_QUEUE],
         }
@@ -154,56 +193,101 @@ impl Hierarchy {
         if self.code.access(pc.0 / LINE) {
             return Level::First;
         }
-        self.miss(pc.0 / LINE)
+        self.miss(pc.0 / LINE).level
     }
 
-    /// Whether the instruction cache has `line`. Asking changes nothing.
-    pub fn has_code(&self, line: u32) -> bool {
-        self.code.sets[line as usize % L1_SETS].keys.contains(&line)
+    /// Fetches `lines` for as long as they hit, and tells whether all did. If not, fetching them
+    /// all again does what fetching them once would have.
+    #[inline(always)]
+    pub fn fetch_if_present(&mut self, lines: &[u32]) -> bool {
+        lines.iter().all(|&line| self.code.hit(line).is_some())
     }
 
     #[cold]
-    fn miss(&mut self, line: u32) -> Level {
-        if self.second.access(line) {
-            Level::Second
-        } else {
-            Level::Memory
+    fn miss(&mut self, number: u32) -> Data {
+        let (found, displaced) = self.second.access(Line {
+            number,
+            dirty: false,
+        });
+        Data {
+            level: if found { Level::Second } else { Level::Memory },
+            detail: u8::from(displaced) * Data::TO_MEMORY,
         }
     }
 
     /// An access that spans lines fares as the worst of them.
     #[inline(always)]
-    pub fn transfer(&mut self, transfer: Transfer, address: u32, size: u32) -> Data {
-        let (mut line, last) = (address / LINE, address.saturating_add(size - 1) / LINE);
-        let mut data = Data::default();
-        loop {
-            if self.data.access(line) {
-                data.level = data.level.max(if line == self.filling {
-                    Level::Filling
-                } else {
-                    Level::First
-                });
-            } else if transfer != Transfer::Zero {
-                self.filling = line;
-                data.level = data.level.max(self.miss(line));
-            }
-            if line == last {
-                break;
-            }
-            line += 1;
-        }
-        match transfer {
-            Transfer::Load => {
-                for (age, &(start, len)) in self.stores.iter().enumerate().rev() {
-                    if overlap((address, size), (start, len)) {
-                        data.store = age as u8 + 1;
-                    }
+    pub fn transfer(&mut self, direction: Direction, address: u32, size: u32) -> Data {
+        let line = address / LINE;
+        let mut data = match self.data.hit(line) {
+            Some(place) if address % LINE + size <= LINE => {
+                if matches!(direction, Direction::Store | Direction::Zero) {
+                    self.dirty[place] = true;
+                }
+                Data {
+                    level: self.level_of_hit(line),
+                    detail: 0,
                 }
             }
-            Transfer::Store => self.stores = [(address, size), self.stores[0], self.stores[1]],
-            Transfer::Touch | Transfer::Zero => {}
+            _ => self.transfer_lines(direction, line, address.saturating_add(size - 1) / LINE),
+        };
+        match direction {
+            Direction::Load if data.level < Level::Second => {
+                for (age, &store) in self.stores.iter().enumerate().rev() {
+                    let overlaps = overlap((address, size), store);
+                    data.detail = select_unpredictable(overlaps, age as u8 + 1, data.detail);
+                }
+            }
+            Direction::Store => self.stores = [(address, size), self.stores[0], self.stores[1]],
+            _ => {}
         }
         data
+    }
+
+    #[inline(always)]
+    fn level_of_hit(&self, line: u32) -> Level {
+        select_unpredictable(line == self.filling, Level::Filling, Level::First)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn transfer_lines(&mut self, direction: Direction, first: u32, last: u32) -> Data {
+        let mut data = Data::default();
+        for line in first..=last {
+            let (place, each) = match self.data.hit(line) {
+                Some(place) => (
+                    place,
+                    Data {
+                        level: self.level_of_hit(line),
+                        detail: 0,
+                    },
+                ),
+                None => self.replace(direction, line),
+            };
+            self.dirty[place] |= matches!(direction, Direction::Store | Direction::Zero);
+            data = Data {
+                level: data.level.max(each.level),
+                detail: data.detail | each.detail,
+            };
+        }
+        data
+    }
+
+    /// Brings `line` into the data cache, and gives its place.
+    fn replace(&mut self, direction: Direction, line: u32) -> (usize, Data) {
+        let (place, number) = self.data.fill(line);
+        let mut data = Data::default();
+        if direction != Direction::Zero {
+            (self.filling, data) = (line, self.miss(line));
+        }
+        if std::mem::take(&mut self.dirty[place]) {
+            let (_, displaced) = self.second.access(Line {
+                number,
+                dirty: true,
+            });
+            data.detail |= Data::TO_SECOND | (u8::from(displaced) * Data::TO_MEMORY);
+        }
+        (place, data)
     }
 }
 
@@ -219,7 +303,7 @@ mod tests {
 
     #[test]
     fn replacement_follows_the_tree_and_not_true_age() {
-        let mut cache = Cache::<4>::new(1);
+        let mut cache = Cache::<4, 4, 2>::new();
         // These fill ways 0, 2, 1 and 3.
         assert_eq!([10, 11, 12, 13].map(|key| cache.access(key)), [false; 4]);
         // The tree now points away from the half that has 13, though 11 is the oldest.

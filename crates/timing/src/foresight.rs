@@ -2,11 +2,14 @@
 
 use std::num::NonZeroU32;
 
-use crate::cache::LINE;
-use crate::decode::{Operand, Transfer};
+use swift9_isa::{Direction, Instruction};
+
 use crate::model::blocks::Blocks;
 use crate::operands::Operands;
 use crate::{Detail, Guest, Pc};
+
+/// The most bytes that XER can have `lswx` or `stswx` move.
+const LONGEST_STRING: u32 = 127;
 
 /// A load or store that an instruction will make.
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +18,7 @@ pub struct Foreseen {
     pub index: u32,
     /// The first byte.
     pub address: u32,
-    /// The number of bytes.
+    /// The number of bytes; for `lswx` and `stswx`, the most that it could be.
     pub size: u32,
     /// Whether it writes them.
     pub stores: bool,
@@ -56,16 +59,13 @@ impl Foresight {
             self.blocks.find(start, len, guest)
         });
         let block = self.blocks.get(header.id);
-        block.slice.evaluate(guest, &mut self.operands)?;
+        block.slice().evaluate(guest, &mut self.operands)?;
         let values = &self.operands.values;
         Ok(block.probes.iter().filter_map(|probe| {
             let address = values[usize::from(probe.index)];
-            let (address, size, stores) = match probe.operand {
-                Operand::Address(Transfer::Load, size) => (address, size.into(), false),
-                Operand::Address(Transfer::Store, size) => (address, size.into(), true),
-                Operand::Address(Transfer::Zero, _) => (address / LINE * LINE, LINE, true),
-                _ => return None,
-            };
+            let instruction = Instruction::decode(block.words[usize::from(probe.index)])?;
+            let stores = instruction.transfer()?.direction != Direction::Load;
+            let (address, size) = instruction.extent(address, LONGEST_STRING)?;
             Some(Foreseen {
                 index: probe.index.into(),
                 address,

@@ -1,10 +1,9 @@
 //! The pipeline and caches of the PowerPC 750.
 //!
-//! A [`Model`] is told of each block of instructions as a [`Guest`] is about to
-//! execute it, and counts the cycles that a [`Mac`] would take. It executes
-//! nothing itself. `docs/timing.md` lists its rules and their sources.
+//! A [`Model`] counts the cycles that a [`Mac`] would take. It is told either of [routes](Model::replay)
+//! that have run, with their addresses, or of each block that a [`Guest`] is [about to
+//! execute](Model::enter), whose addresses it then works out. `docs/timing.md` lists its rules and their sources.
 
-mod arithmetic;
 mod cache;
 mod decode;
 mod foresight;
@@ -21,12 +20,12 @@ use std::fmt;
 
 pub use foresight::{Foreseen, Foresight};
 pub use mac::Mac;
-pub use model::{Detail, Model};
+pub use model::{Detail, Leg, Model};
 pub use profile::{Function, Profile, Row};
 pub use stats::{Count, Stall, Stats};
 pub use view::{View, Watch};
 
-/// Changes whenever the source of the model does.
+/// Changes whenever the source of the model does, or a row of the table of instructions.
 pub const FINGERPRINT: &str = env!("MODEL_FINGERPRINT");
 
 /// The address of an instruction.

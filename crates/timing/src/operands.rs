@@ -1,15 +1,19 @@
-//! Works out a block's data addresses and multipliers before it runs.
+//! Works out a block's data addresses and multipliers before it runs, for an engine that cannot
+//! report them.
 //!
-//! Asking the processor for each would cost a hundred times what the access
+//! Asking Unicorn for each would cost a hundred times what the access
 //! does. Instead, those of the block's integer instructions that lead to one
 //! are evaluated here, from the registers and memory as the block begins.
 
 use std::num::NonZeroU32;
 
+use swift9_isa::{
+    Direction, Format, Instruction, Opcode, RegisterSet, Serial, Sources, Special, Unit,
+};
+
 use crate::Guest;
-use crate::arithmetic::compute;
 use crate::cache::{LINE, overlap};
-use crate::decode::{Op, Operand, Registers, Serial, Transfer, Unit, Word};
+use crate::decode::{Op, Operand};
 
 /// A register that is always 0, for an operand that an instruction lacks.
 const ZERO: u8 = 32;
@@ -42,7 +46,7 @@ enum Step {
         size: Option<u8>,
         from: Option<u8>,
     },
-    Compute(Word),
+    Compute(Instruction),
 }
 
 /// A store that the block makes before one of its loads.
@@ -87,9 +91,9 @@ impl Slice {
             follows_stores,
             ..Self::default()
         };
-        let (mut steps, mut needed, mut memory_needed) = (Vec::new(), Registers::NONE, false);
+        let (mut steps, mut needed, mut memory_needed) = (Vec::new(), RegisterSet::NONE, false);
         for (index, op) in ops.iter().enumerate().rev() {
-            let (word, wanted) = (op.word, op.writes.meets(needed));
+            let (word, wanted) = (op.instruction.word, op.writes.meets(needed));
             if wanted && !is_computable(op, &ops[..index]) {
                 slice.unknown = NonZeroU32::new(index as u32 + 1);
                 return slice;
@@ -98,8 +102,8 @@ impl Slice {
             needed = needed.without(op.writes | op.updates);
             let Operand::Address(transfer, size) = op.operand else {
                 if wanted {
-                    steps.push(Step::Compute(word));
-                    needed = needed | op.reads.within(Registers::GPRS | Registers::CARRY);
+                    steps.push(Step::Compute(op.instruction));
+                    needed = needed | op.reads.within(RegisterSet::GPRS | RegisterSet::CARRY);
                 }
                 if let Operand::Multiplier { .. } = op.operand {
                     steps.push(Step::Sum {
@@ -109,15 +113,12 @@ impl Slice {
                         offset: 0,
                         to: NOWHERE,
                     });
-                    needed = needed | Registers::gpr(word.b());
+                    needed = needed | RegisterSet::gpr(word.b());
                 }
                 continue;
             };
             if wanted {
-                let signed = matches!(
-                    (word.opcode(), word.extended()),
-                    (42 | 43, _) | (31, 343 | 375)
-                );
+                let signed = format(op) == Some(Format::Signed);
                 steps.push(Step::Load {
                     index,
                     size,
@@ -125,12 +126,13 @@ impl Slice {
                     signed,
                 });
                 memory_needed = true;
-            } else if memory_needed && matches!(transfer, Transfer::Store | Transfer::Zero) {
+            } else if memory_needed && matches!(transfer, Direction::Store | Direction::Zero) {
                 // An update form may store its base, as it was before the update.
-                let known = follows_stores && is_plain_transfer(op) && !op.stores.meets(op.updates);
+                let known = follows_stores
+                    && is_plain_transfer(op)
+                    && !op.instruction.stores().meets(op.updates);
                 // These two write more than their size says.
-                let vague =
-                    transfer == Transfer::Zero || (word.opcode(), word.extended()) == (31, 661);
+                let vague = transfer == Direction::Zero || op.instruction.opcode == Opcode::Stswx;
                 let size = (!vague).then_some(size);
                 steps.push(Step::Store {
                     index,
@@ -138,7 +140,7 @@ impl Slice {
                     from: known.then_some(register),
                 });
                 if known {
-                    needed = needed | op.stores;
+                    needed = needed | op.instruction.stores();
                 }
             }
             steps.push(address(index, op));
@@ -199,7 +201,17 @@ impl Slice {
                         from.map(|from| registers[at(from)] & u32::MAX >> (32 - 8 * bytes.1));
                     stored.push(Stored { bytes, value });
                 }
-                Step::Compute(word) => compute(word, &mut registers, &mut carry, guest),
+                Step::Compute(instruction) => {
+                    let sources = Sources::new(instruction, |number| registers[number], carry);
+                    (registers[instruction.destination()], carry) =
+                        match instruction.compute(sources) {
+                            Some(computed) => (computed.value, computed.carry),
+                            None if instruction.word.special() == Some(Special::Lr) => {
+                                (guest.lr(), carry)
+                            }
+                            None => (guest.ctr(), carry),
+                        };
+                }
             }
         }
         Ok(())
@@ -208,14 +220,10 @@ impl Slice {
 
 /// The step that finds the address of a load or store.
 fn address(index: u16, op: &Op) -> Step {
-    let word = op.word;
-    let a = if word.a() == 0 { ZERO } else { word.a() as u8 };
-    let (b, offset) = match (word.opcode(), word.extended()) {
-        (31, 597 | 725) => (ZERO, 0), // lswi, stswi
-        (31, _) => (word.b() as u8, 0),
-        _ => (ZERO, word.immediate() as i16),
-    };
-    let to = if op.updates == Registers::NONE {
+    let (base, indexed, offset) = op.instruction.address_terms();
+    let [a, b] = [base, indexed].map(|number| number.map_or(ZERO, |it| it as u8));
+    let offset = offset as i16;
+    let to = if op.updates == RegisterSet::NONE {
         NOWHERE
     } else {
         a
@@ -229,13 +237,14 @@ fn address(index: u16, op: &Op) -> Step {
     }
 }
 
+fn format(op: &Op) -> Option<Format> {
+    op.instruction.transfer().map(|it| it.format)
+}
+
 /// Whether `op` just moves one general register to or from memory.
 fn is_plain_transfer(op: &Op) -> bool {
-    match (op.word.opcode(), op.word.extended()) {
-        (31, 20) => true,                     // lwarx
-        (31, 534 | 662 | 790 | 918) => false, // byte-reversed
-        _ => op.serial == Serial::No && (op.writes | op.stores).meets(Registers::GPRS),
-    }
+    matches!(format(op), Some(Format::Unsigned | Format::Signed))
+        && (op.serial == Serial::No || op.instruction.opcode == Opcode::Lwarx)
 }
 
 /// Whether the result of `op`, which follows `earlier` in its block, can be worked out.
@@ -244,8 +253,8 @@ fn is_computable(op: &Op, earlier: &[Op]) -> bool {
     match op.unit {
         Unit::LoadStore => is_plain_transfer(op),
         // `mflr` and `mfctr`, if the register is as the block found it.
-        Unit::System => op.reads.meets(Registers::LR | Registers::CTR) && !written(op.reads),
+        Unit::System => op.reads.meets(RegisterSet::LR | RegisterSet::CTR) && !written(op.reads),
         // The processor does not tell its carry.
-        _ => !op.reads.meets(Registers::CARRY) || written(Registers::CARRY),
+        _ => !op.reads.meets(RegisterSet::CARRY) || written(RegisterSet::CARRY),
     }
 }

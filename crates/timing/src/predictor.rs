@@ -1,15 +1,12 @@
 //! The branch history table and the branch target instruction cache.
-//!
-//! This runs for every block and has no jump in it, since the host could not predict one.
 
-use std::hint::select_unpredictable;
+use swift9_isa::RegisterSet;
 
 use crate::Pc;
-use crate::cache::Set;
-use crate::decode::{Op, Registers};
+use crate::cache::Cache;
+use crate::decode::Op;
 
 const HISTORY_ENTRIES: usize = 512;
-const TARGET_SETS: usize = 16;
 const WEAKLY_NOT_TAKEN: u8 = 1;
 
 /// What the predictors need to know of an instruction.
@@ -31,9 +28,46 @@ impl Site {
         Self {
             fall_through: if always { Pc(1) } else { pc.after(1) },
             counter: (pc.0 as usize / 4 % HISTORY_ENTRIES) as u16,
-            predicted: op.is_branch() && op.reads.meets(Registers::CR),
-            direct: op.is_branch() && !op.is_indirect(),
+            predicted: op.is_branch() && op.reads.meets(RegisterSet::CR),
+            direct: op.is_direct(),
         }
+    }
+
+    /// What the predictors are to do when it is followed by the instruction at `next`.
+    #[inline(always)]
+    pub fn lesson(self, next: Pc) -> Lesson {
+        let taken = next != self.fall_through;
+        Lesson {
+            taken,
+            history: self.predicted.then_some(History {
+                counter: self.counter,
+                taken,
+            }),
+            target: (self.direct && taken).then_some(next),
+        }
+    }
+}
+
+/// Which way a branch with an entry in the history table went.
+#[derive(Clone, Copy, Debug)]
+pub struct History {
+    counter: u16,
+    taken: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Lesson {
+    taken: bool,
+    pub history: Option<History>,
+    /// For the target instruction cache.
+    pub target: Option<Pc>,
+}
+
+impl Lesson {
+    /// How its branch fared, given what the predictors said.
+    #[inline(always)]
+    pub fn branch(self, against_history: bool, target_cached: bool) -> Branch {
+        Branch(u8::from(self.taken) | u8::from(against_history) << 1 | u8::from(target_cached) << 2)
     }
 }
 
@@ -59,45 +93,45 @@ impl Branch {
     }
 }
 
-/// By whether a branch is predicted, whether it is taken and its counter: the next
-/// count, and the first two bits of [`Branch`]. The upper two counts predict a taken branch.
-const HISTORY: [[[[u8; 2]; 4]; 2]; 2] = [
-    [
-        [[0, 0], [1, 0], [2, 0], [3, 0]],
-        [[0, 1], [1, 1], [2, 1], [3, 1]],
-    ],
-    [
-        [[0, 0], [0, 0], [1, 2], [2, 2]],
-        [[1, 3], [2, 3], [3, 1], [3, 1]],
-    ],
-];
+/// The next count, by whether a branch is taken. The upper two counts predict a taken branch.
+const COUNTS: [[u8; 4]; 2] = [[0, 0, 1, 2], [1, 2, 3, 3]];
 
 #[derive(Clone)]
 pub struct Predictor {
     history: [u8; HISTORY_ENTRIES],
-    /// The second half takes the accesses of branches that do not use the cache.
-    targets: [Set<4>; 2 * TARGET_SETS],
+    targets: Cache<64, 4, 4096>,
 }
 
 impl Predictor {
     pub fn new() -> Self {
         Self {
             history: [WEAKLY_NOT_TAKEN; _],
-            targets: [Set::EMPTY; _],
+            targets: Cache::new(),
         }
+    }
+
+    /// Learns how a branch went, and tells whether the table had it going the other way.
+    #[inline(always)]
+    pub fn learn(&mut self, History { counter, taken }: History) -> bool {
+        let count = &mut self.history[usize::from(counter) % HISTORY_ENTRIES];
+        let before = std::mem::replace(count, COUNTS[usize::from(taken)][usize::from(*count % 4)]);
+        (before > WEAKLY_NOT_TAKEN) != taken
+    }
+
+    /// Whether the target instruction cache had `target`. It has afterwards.
+    #[inline(always)]
+    pub fn recall(&mut self, target: Pc) -> bool {
+        self.targets.access(target.0 / 4)
     }
 
     /// Learns that the instruction at `site` was followed by the one at `next`.
     #[inline(always)]
     pub fn follow(&mut self, site: Site, next: Pc) -> Branch {
-        let taken = next != site.fall_through;
-        let counter = &mut self.history[usize::from(site.counter) % HISTORY_ENTRIES];
-        let [count, bits] =
-            HISTORY[usize::from(site.predicted)][usize::from(taken)][usize::from(*counter % 4)];
-        *counter = count;
-
-        let cached = site.direct & taken;
-        let set = next.0 as usize / 4 % TARGET_SETS + select_unpredictable(cached, 0, TARGET_SETS);
-        Branch(bits | u8::from(cached & self.targets[set].access(next.0)) << 2)
+        let lesson = site.lesson(next);
+        let against_history = lesson.history.is_some_and(|it| self.learn(it));
+        lesson.branch(
+            against_history,
+            lesson.target.is_some_and(|it| self.recall(it)),
+        )
     }
 }

@@ -74,7 +74,7 @@ impl View {
         }
         self.rows.push(Row {
             pc,
-            word: op.word.0,
+            word: op.word,
             events: *events,
             passage,
         });

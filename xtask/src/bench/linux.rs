@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result};
 use swift9_formats::pef::{Container, ExportValue, Location, SectionIndex};
+use swift9_isa::asm::*;
 use swift9_roms::Design;
 
 const PAGE: u32 = 64 << 10;
@@ -141,16 +142,20 @@ fn segment(address: u32, size: u32, writable: bool) -> [u32; 8] {
 /// Calls the transition vector at `start` with the stack and the list of routines.
 fn entry_code(start: u32) -> [u32; 10] {
     let routines = BASE + ROUTINES;
+    let (high, low) = (
+        |address: u32| (address >> 16) as i16,
+        |address: u32| address as u16,
+    );
     [
-        0x7c23_0b78,                     // mr r3, r1
-        0x3c80_0000 | routines >> 16,    // lis r4
-        0x6084_0000 | routines & 0xffff, // ori r4
-        0x3d80_0000 | start >> 16,       // lis r12
-        0x618c_0000 | start & 0xffff,    // ori r12
-        0x9421_ff00,                     // stwu r1, -256(r1)
-        0x800c_0000,                     // lwz r0, 0(r12)
-        0x804c_0004,                     // lwz r2, 4(r12)
-        0x7c09_03a6,                     // mtctr r0
-        0x4e80_0420,                     // bctr
+        mr(3, 1),
+        lis(4, high(routines)),
+        ori(4, 4, low(routines)),
+        lis(12, high(start)),
+        ori(12, 12, low(start)),
+        stwu(1, -256, 1),
+        lwz(0, 0, 12),
+        lwz(2, 4, 12),
+        mtctr(0),
+        BCTR,
     ]
 }

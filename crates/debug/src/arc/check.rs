@@ -6,8 +6,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use swift9_abi::counts::Life;
 use swift9_emulator::{
-    ArcEvent, ArcOperation, Backtrace, DataAccess, Diagnosis, Emulator, Ending, Guest, Lookahead,
-    Observer, Streams, TaskId,
+    ArcEvent, ArcOperation, Backtrace, DataAccess, Diagnosis, Emulator, Ending, Guest, Observer,
+    Streams, TaskId,
 };
 use swift9_machine::{Access, Address, Gate, Region};
 
@@ -15,8 +15,6 @@ use super::TypeNames;
 
 /// Freed blocks of this many bytes in all are kept from reuse.
 const QUARANTINE: u32 = 16 << 20;
-/// Every block is aligned to this.
-const GRAIN: u32 = 16;
 
 /// Where something was done. Most stacks recur, so they are shared.
 #[derive(Clone)]
@@ -35,14 +33,11 @@ struct Record {
 
 /// An observer that ends the run at the first over-release or use after free.
 pub struct Checker {
-    heap: Region,
     live: FxHashMap<Address, Record>,
+    /// The memory of each is watched.
     freed: BTreeMap<Address, Record>,
-    /// For each grain of the heap, whether something in `freed` covers it.
-    poisoned: Vec<bool>,
     stacks: rustc_hash::FxHashSet<Rc<[Address]>>,
     names: TypeNames,
-    lookahead: Lookahead,
     /// All but the backtrace of the misuse.
     found: Option<Diagnosis>,
 }
@@ -50,15 +45,12 @@ pub struct Checker {
 impl Checker {
     /// Checks the run of `emulator`, whose freed blocks are from now on reused late.
     pub fn attach(emulator: &mut Emulator) {
-        let heap = emulator.quarantine_freed_blocks(QUARANTINE);
+        emulator.quarantine_freed_blocks(QUARANTINE);
         emulator.observe(Self {
-            heap,
             live: FxHashMap::default(),
             freed: BTreeMap::new(),
-            poisoned: vec![false; heap.len.div_ceil(GRAIN) as usize],
             stacks: Default::default(),
             names: TypeNames::default(),
-            lookahead: Lookahead::default(),
             found: None,
         });
     }
@@ -75,18 +67,9 @@ impl Checker {
         }
     }
 
-    fn poison(&mut self, start: Address, len: u32, value: bool) {
-        if let Some(grains) = self
-            .poisoned
-            .get_mut(grains(self.heap, Region { start, len }))
-        {
-            grains.fill(value);
-        }
-    }
-
     /// The freed object that `bytes` touch. Forgets those whose memory is in use again.
     fn freed_in(&mut self, bytes: Region, guest: &Guest) -> Option<Address> {
-        while is_poisoned(&self.poisoned, self.heap, bytes) {
+        while guest.is_watched(bytes) {
             let (&start, record) = self.freed.range(..bytes.end()).next_back()?;
             if start + record.size.max(1) <= bytes.start {
                 return None;
@@ -94,8 +77,8 @@ impl Checker {
             if guest.toolbox().heap.is_quarantined(start.max(bytes.start)) {
                 return Some(start);
             }
-            let size = self.freed.remove(&start)?.size;
-            self.poison(start, size, false);
+            let len = self.freed.remove(&start)?.size;
+            guest.unwatch(Region { start, len });
         }
         None
     }
@@ -131,16 +114,6 @@ impl Checker {
             self.accuse("use after free", &deed, object, "was freed", guest);
         }
     }
-}
-
-fn grains(heap: Region, bytes: Region) -> std::ops::RangeInclusive<usize> {
-    let offset = (bytes.start - heap.start) as usize;
-    offset / GRAIN as usize..=(offset + bytes.len.max(1) as usize - 1) / GRAIN as usize
-}
-
-#[inline]
-fn is_poisoned(poisoned: &[bool], heap: Region, bytes: Region) -> bool {
-    (poisoned.get(grains(heap, bytes))).is_some_and(|grains| grains.contains(&true))
 }
 
 impl Observer for Checker {
@@ -188,8 +161,11 @@ impl Observer for Checker {
                 if event.operation == Deinit {
                     self.live.insert(event.object, record);
                 } else {
-                    self.poison(event.object, record.size, true);
-                    self.freed.insert(event.object, record);
+                    let (start, len) = (event.object, record.size);
+                    guest.watch(Region { start, len });
+                    if let Some(Record { size: len, .. }) = self.freed.insert(start, record) {
+                        guest.unwatch(Region { start, len });
+                    }
                 }
             }
             _ => {}
@@ -198,6 +174,14 @@ impl Observer for Checker {
 
     fn follows_blocks(&self) -> bool {
         true
+    }
+
+    fn is_selective(&self) -> bool {
+        true
+    }
+
+    fn needs_every_count(&self) -> bool {
+        false
     }
 
     fn block(&mut self, block: Region, guest: &mut Guest) {
@@ -216,8 +200,7 @@ impl Observer for Checker {
             }
             return;
         }
-        let suspect = |each: DataAccess| is_poisoned(&self.poisoned, self.heap, each.bytes);
-        if let Some(access) = self.lookahead.stop_at(block, guest, suspect) {
+        if let Some(access) = guest.access(block) {
             self.check_access(access, guest);
         }
     }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use swift9_emulator::{ArcEvent, ArcOperation, DataAccess, Guest, Lookahead, TaskId};
+use swift9_emulator::{ArcEvent, ArcOperation, DataAccess, Guest, TaskId};
 use swift9_machine::{Access, Address, Gate, Region};
 
 use super::message::{Cause, Moment, Plan, Stop, Watchpoint};
@@ -26,7 +26,8 @@ pub struct Follower {
     /// The operations that begin at one moment. A snapshot is not told of them again.
     beginning: (Moment, Vec<(ArcOperation, Address, Rc<str>)>),
     names: TypeNames,
-    lookahead: Lookahead,
+    /// What the emulator has been asked to watch.
+    watched: Vec<Region>,
 }
 
 impl Watchpoint {
@@ -161,6 +162,14 @@ impl Follower {
     fn look_ahead(&mut self, block: Region, guest: &mut Guest) {
         let (now, task) = (guest.moment, guest.task());
         let (points, survey) = (&self.plan.points, self.plan.survey);
+        let wanted = || points.watchpoints.iter().map(|each| each.bytes);
+        if !wanted().eq(self.watched.iter().copied()) {
+            self.watched
+                .drain(..)
+                .for_each(|bytes| guest.unwatch(bytes));
+            self.watched
+                .extend(wanted().inspect(|&bytes| guest.watch(bytes)));
+        }
         let stepping = points.step == Some(task);
         if stepping && !survey {
             guest.split_after(1);
@@ -186,10 +195,7 @@ impl Follower {
                 .map(|&each| (each, each.contents(guest).to_vec()))
                 .collect();
         } else if !points.watchpoints.is_empty() {
-            let access = self
-                .lookahead
-                .stop_at(block, guest, |each| seeing(each).is_some());
-            watched = access.and_then(seeing);
+            watched = guest.access(block).and_then(seeing);
         }
         if at_breakpoint {
             self.hit(now, task, Cause::Breakpoint);

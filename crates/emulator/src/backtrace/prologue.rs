@@ -5,7 +5,9 @@
 
 use std::collections::VecDeque;
 
-use swift9_machine::asm;
+use swift9_isa::{Instruction, Opcode, Special, Target, asm};
+
+const SP: usize = 1;
 
 /// The state of a function's frame before one of its instructions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,7 +17,7 @@ pub struct FrameState {
     /// The return address is in the caller's frame, and perhaps no longer in LR.
     pub saved: bool,
     /// The register that `mflr` has filled.
-    lr_copy: Option<u32>,
+    lr_copy: Option<usize>,
     /// A bit for each of the caller's registers that is in the frame, by DWARF's numbers.
     stored: u64,
 }
@@ -56,13 +58,14 @@ impl FrameState {
         let push = code.iter().find(|&&word| pushes_frame(word));
         // The size of a frame that `stwux` pushes is in a register.
         let frame = push
-            .filter(|&word| word >> 26 == STWU)
-            .map(|&word| i32::from(word as i16));
+            .and_then(|&word| Instruction::decode(word))
+            .filter(|it| it.opcode == Opcode::Stwu)
+            .map(|it| it.word.signed());
         let slots = code.iter().zip(states).filter_map(|(&word, state)| {
             let register = stored_register(word).filter(|&each| !state.has_stored(each))?;
             Some((
                 register,
-                i32::from(word as i16) + if state.pushed { frame? } else { 0 },
+                Instruction::decode(word)?.word.signed() + if state.pushed { frame? } else { 0 },
             ))
         });
         let mut slots = Vec::from_iter(slots);
@@ -72,18 +75,26 @@ impl FrameState {
     }
 
     fn after(mut self, word: u32) -> Self {
-        let (d, a) = (word >> 21 & 31, word >> 16 & 31);
-        if word == asm::mflr(d) {
+        let Some(Instruction {
+            opcode,
+            word: fields,
+            ..
+        }) = Instruction::decode(word)
+        else {
+            return self;
+        };
+        let (d, a) = (fields.d(), fields.a());
+        if opcode == Opcode::Mfspr && fields.special() == Some(Special::Lr) {
             self.lr_copy = Some(d);
-        } else if word >> 16 == asm::stw(d, 0, 1) >> 16 && self.lr_copy == Some(d) {
+        } else if (opcode, a) == (Opcode::Stw, SP) && self.lr_copy == Some(d) {
             self.saved = true;
         } else if let Some(register) = stored_register(word) {
             self.stored |= 1 << register;
         } else if pushes_frame(word) {
             self.pushed = true;
         } else if word == asm::lwz(1, 0, 1)
-            || word == asm::mr(1, d)
-            || word >> 16 == asm::addi(1, a, 0) >> 16
+            || word == asm::mr(1, d as u32)
+            || (opcode, d) == (Opcode::Addi, SP)
         {
             self.pushed = false;
         }
@@ -91,21 +102,20 @@ impl FrameState {
     }
 }
 
-const STWU: u32 = 37;
-
 /// The register that `word` stores on the stack, if a callee must preserve it.
 fn stored_register(word: u32) -> Option<u8> {
-    match (word >> 26, (word >> 21 & 31) as u8, word >> 16 & 31) {
-        (36, general @ 13.., 1) => Some(general),
-        (54, float @ 14.., 1) => Some(32 + float),
+    let Instruction { opcode, word, .. } = Instruction::decode(word)?;
+    match (opcode, word.d() as u8, word.a()) {
+        (Opcode::Stw, general @ 13.., SP) => Some(general),
+        (Opcode::Stfd, float @ 14.., SP) => Some(32 + float),
         _ => None,
     }
 }
 
 /// Whether `word` is a `stwu` or `stwux` that moves r1.
 pub fn pushes_frame(word: u32) -> bool {
-    const STWUX: u32 = 31 << 26 | 183 << 1;
-    word >> 16 & 31 == 1 && (word >> 26 == STWU || word & 0xfc00_07ff == STWUX)
+    Instruction::decode(word)
+        .is_some_and(|it| matches!(it.opcode, Opcode::Stwu | Opcode::Stwux) && it.word.a() == SP)
 }
 
 /// Fills in the states that `start` leads to, and gives that of any jump through a table.
@@ -124,19 +134,20 @@ fn follow(
         *unseen = Some(state);
         let word = code[index];
         let next = (index + 1, state.after(word));
-        let unconditional = word >> 21 & 0b10100 == 0b10100;
-        let (distance, falls_through) = match (word >> 26, word >> 1 & 0x3ff) {
-            (16 | 18, _) | (19, 16 | 528) if word & 1 == 1 => {
-                // The callee may never return, and then what follows belongs to
-                // another path. So paths with fewer calls are believed first.
-                pending.push_back(next);
-                continue;
-            }
-            (18, _) => (Some((word << 6) as i32 >> 8), false),
-            (16, _) => (Some(i32::from(word as i16) >> 2), !unconditional),
-            (19, 16 | 528) => (None, !unconditional),
-            _ => (None, word != asm::TRAP),
-        };
+        let (distance, falls_through) =
+            match Instruction::decode(word).and_then(Instruction::branch) {
+                Some(branch) if branch.links => {
+                    // The callee may never return, and then what follows belongs to
+                    // another path. So paths with fewer calls are believed first.
+                    pending.push_back(next);
+                    continue;
+                }
+                Some(branch) => match branch.target {
+                    Target::Relative(bytes) => (Some(bytes / 4), branch.is_conditional()),
+                    _ => (None, branch.is_conditional()),
+                },
+                None => (None, word != asm::TRAP),
+            };
         // A `bctr` with no frame may be only a tail call.
         if word == asm::BCTR && at_jump_table.is_none_or(|_| state.pushed) {
             at_jump_table = Some(state);
@@ -153,7 +164,7 @@ fn follow(
 
 #[cfg(test)]
 mod tests {
-    use swift9_machine::asm::*;
+    use swift9_isa::asm::*;
 
     use super::*;
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use swift9_abi::counts::{Life, SideTable};
 use swift9_abi::records::Metadata;
 use swift9_abi::{Addr, Memory as _};
-use swift9_machine::{Address, Gate, Memory, Region};
+use swift9_machine::{Address, Attention, Exemption, Gate, Memory, Region};
 use swift9_roms::Design;
 use swift9_toolbox::TaskId;
 
@@ -67,7 +67,8 @@ impl Call {
 }
 
 pub struct ArcWatcher {
-    entry_points: FxHashMap<Address, Effects>,
+    /// Each with the calls of it that are not reported.
+    entry_points: FxHashMap<Address, (Effects, Option<Exemption>)>,
     /// Holds all of them.
     span: Region,
     objects: Objects,
@@ -78,10 +79,22 @@ pub struct ArcWatcher {
 
 impl ArcWatcher {
     /// None if the program does not use the runtime.
-    pub fn new(design: Design, fragments: &Fragments, memory: &Memory) -> Option<Self> {
+    pub fn new(
+        design: Design,
+        fragments: &Fragments,
+        memory: &Memory,
+        attention: &Attention,
+    ) -> Option<Self> {
         let mut all = fragments.all.iter();
         let runtime = all.find(|each| each.program.name == swift9_roms::LIBRARY_NAME)?;
-        let entry_points = entry_points::find(runtime, memory);
+        let entries = entry_points::find(runtime, memory)
+            .into_iter()
+            .map(|(pc, effects)| {
+                let exemption = entry_points::exemption(effects, design);
+                attention.mark(pc, exemption);
+                (pc, (effects, exemption))
+            });
+        let entry_points = FxHashMap::from_iter(entries);
         let start = *entry_points.keys().min()?;
         let len = *entry_points.keys().max()? - start + 4;
         Some(Self {
@@ -91,6 +104,14 @@ impl ArcWatcher {
             call: Call::default(),
             parked: Vec::new(),
         })
+    }
+
+    /// From now on, reports the retains and releases that leave a live object alive too.
+    pub fn exempt_nothing(&mut self, attention: &Attention) {
+        for (&pc, (_, exemption)) in &mut self.entry_points {
+            *exemption = None;
+            attention.mark(pc, None);
+        }
     }
 
     /// A block begins at `pc`.
@@ -117,10 +138,15 @@ impl ArcWatcher {
             }
         } else if self.span.contains(pc)
             && self.call.returns_to.is_null()
-            && let Some(&effects) = self.entry_points.get(&pc)
+            && let Some((effects, exemption)) = self.entry_points.get(&pc)
+            && !exemption.is_some_and(|it| guest.attention.exempts(&it, guest.cpu, guest.memory))
         {
             self.begin(pc, effects, guest, sink);
         }
+        guest.attention.await_branches(match self.call.returns_to {
+            Address::NULL => [Address::NULL; 2],
+            returns_to => [returns_to, self.call.destroyer],
+        });
     }
 
     /// Keeps each task's changes to a count out of the other's event.

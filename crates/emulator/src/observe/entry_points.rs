@@ -1,8 +1,11 @@
 //! The runtime's functions that change counts, and what their arguments mean.
 
 use rustc_hash::FxHashMap;
+use swift9_abi::LEAST_VALID_POINTER;
+use swift9_abi::counts::{COUNT_WORD, IMMORTAL, NOT_INLINE, Packing, classic};
 use swift9_formats::pef::ExportValue;
-use swift9_machine::{Address, Memory};
+use swift9_machine::{Address, Exemption, Memory};
+use swift9_roms::Design;
 
 use super::ArcOperation::{self, *};
 use crate::cfm::Fragment;
@@ -58,6 +61,37 @@ fn effects(name: &str) -> Option<Effects> {
         "weakTakeStrong" => &[(WeakLoad, Weak(3)), (WeakRelease, Weak(3))],
         _ => return None,
     })
+}
+
+/// The calls of a function that can be seen, from the count word alone, to leave a live object alive.
+pub fn exemption(effects: Effects, design: Design) -> Option<Exemption> {
+    let (releases, flags) = match *effects {
+        [(Retain, Operand::Object(3, flags) | Operand::Many(flags))] => (false, flags),
+        [(Release, Operand::Object(3, flags))] => (true, flags),
+        _ => return None,
+    };
+    // The stage of life has two bits.
+    let packed = |it: Packing| {
+        (
+            IMMORTAL,
+            it.strong_one(),
+            NOT_INLINE | (3 * it.deinitializing()),
+        )
+    };
+    let (immortal, strong_one, unusual) = match design {
+        Design::SideTable => packed(Packing::SIDE_TABLE),
+        Design::Zombie => packed(Packing::ZOMBIE),
+        Design::Compact => packed(Packing::COMPACT),
+        Design::Classic => (NOT_INLINE, 1, classic::ON_STACK | classic::DEINITIALIZING),
+    };
+    let mut exemption = Exemption::default();
+    exemption.flags = flags;
+    exemption.least_pointer = LEAST_VALID_POINTER;
+    exemption.offset = COUNT_WORD as u8;
+    exemption.very_large = immortal;
+    exemption.large_enough = if releases { strong_one } else { 0 };
+    exemption.clear = unusual;
+    Some(exemption)
 }
 
 /// The effects of each such function of `runtime`, by its first instruction.

@@ -3,11 +3,11 @@
 use std::io::ErrorKind;
 
 use swift9_abi::Addr;
-use swift9_machine::{Address, Cpu, Gate, Memory, Scalar};
+use swift9_machine::{Address, Attention, Cpu, Gate, Memory, Region, Scalar};
 use swift9_toolbox::{Halt, State, Streams, TaskId};
 
 use crate::backtrace::Symbols;
-use crate::{Ending, Frame};
+use crate::{DataAccess, Ending, Frame};
 
 /// The most calls that [`Guest::callers`] gives.
 const MAX_CALLERS: usize = 32;
@@ -33,6 +33,7 @@ pub struct Guest<'a> {
     pub instructions: u64,
     /// Grows by one with each instruction or system call, and so names this point of the run.
     pub moment: u64,
+    pub(super) attention: &'a Attention,
     pub(super) symbols: Symbols<'a>,
     pub(super) state: &'a mut State,
     pub(super) streams: &'a mut dyn Streams,
@@ -84,6 +85,31 @@ impl<'a> Guest<'a> {
     pub fn split_after(&mut self, instructions: u32) {
         let allowed = self.requests.allowed.get_or_insert(instructions);
         *allowed = instructions.min(*allowed);
+    }
+
+    /// Has each instruction that is about to touch `bytes` begin a block. Others may too.
+    pub fn watch(&self, bytes: Region) {
+        self.attention.watch(bytes);
+    }
+
+    /// Takes back one [`Self::watch`] of `bytes`.
+    pub fn unwatch(&self, bytes: Region) {
+        self.attention.unwatch(bytes);
+    }
+
+    /// Whether an observer may be watching any of `bytes`.
+    #[inline]
+    pub fn is_watched(&self, bytes: Region) -> bool {
+        self.attention.is_watched(bytes)
+    }
+
+    /// What the first instruction of `block`, which is next, is about to read or write.
+    #[inline]
+    pub fn access(&self, block: Region) -> Option<DataAccess> {
+        let (access, bytes) = self
+            .cpu
+            .access_of(self.memory.read(block.start.cast()).ok()?)?;
+        Some(DataAccess { access, bytes })
     }
 
     /// Has [`Observer::paused`](super::Observer::paused) called before the next instruction.

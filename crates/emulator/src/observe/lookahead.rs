@@ -1,4 +1,4 @@
-//! Finds the loads and stores that an observer cares about, before they happen.
+//! Finds the loads and stores that an observer cares about, on an engine that cannot see them come.
 
 use swift9_machine::{Access, Address, Region};
 use swift9_timing::{Foresight, Pc};
@@ -15,7 +15,8 @@ pub struct DataAccess {
     pub bytes: Region,
 }
 
-/// Remembers the blocks that it has decoded.
+/// Works out the accesses of each block. [`Guest::watch`] does the same job, and is much quicker
+/// on the accelerator.
 #[derive(Default)]
 pub struct Lookahead(Foresight);
 
@@ -29,6 +30,10 @@ impl Lookahead {
         guest: &mut Guest,
         wanted: impl Fn(DataAccess) -> bool,
     ) -> Option<DataAccess> {
+        if let Some(first) = guest.access(block).filter(|&it| wanted(it)) {
+            guest.split_after(1);
+            return Some(first);
+        }
         let processor = Processor(guest.cpu, guest.memory);
         let foreseen = self
             .0
@@ -48,8 +53,8 @@ impl Lookahead {
             };
             (each.index, DataAccess { access, bytes })
         });
-        let (index, access) = accesses.find(|&(_, access)| wanted(access))?;
-        guest.split_after(index.max(1));
-        (index == 0).then_some(access)
+        let (index, _) = accesses.find(|&(index, access)| index > 0 && wanted(access))?;
+        guest.split_after(index);
+        None
     }
 }

@@ -13,7 +13,7 @@ mod tally;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use swift9_machine::{Cpu, Memory, Region};
+use swift9_machine::{Attention, Cpu, Memory, Region};
 use swift9_roms::Design;
 use swift9_toolbox::Streams;
 
@@ -43,6 +43,18 @@ pub trait Observer {
         false
     }
 
+    /// Whether [`Self::block`] needs only each system call, the block that it returns to, and the
+    /// instructions that touch [watched](Guest::watch) memory. That is much quicker. This is asked once.
+    fn is_selective(&self) -> bool {
+        false
+    }
+
+    /// Whether it needs the retains and releases that leave a live object alive. Unless another
+    /// observer does, most are left out, which is much quicker. This is asked once.
+    fn needs_every_count(&self) -> bool {
+        true
+    }
+
     /// The first instruction of `block` is next, and the others follow unless something
     /// intervenes. One instruction can be shown in several blocks.
     fn block(&mut self, block: Region, guest: &mut Guest) {}
@@ -68,6 +80,9 @@ pub(crate) struct Observers {
     all: Vec<Shared>,
     following_blocks: Vec<Shared>,
     arc: Option<Box<ArcWatcher>>,
+    /// Set with the first observer.
+    attention: Option<Rc<Attention>>,
+    lookahead: Option<Lookahead>,
     requests: Requests,
     /// The last moment that was shown to `arc`.
     seen: Option<u64>,
@@ -82,6 +97,8 @@ impl Observers {
             all: Vec::new(),
             following_blocks: Vec::new(),
             arc: None,
+            attention: None,
+            lookahead: None,
             requests: Requests::default(),
             seen: None,
             uncounted: 0,
@@ -98,15 +115,26 @@ impl Emulator {
     /// Has `observer` told of the run, and gives it back to be read afterwards. It hears of no
     /// [`ArcEvent`] unless the runtime has a [design](crate::Runtime::design).
     pub fn observe<O: Observer + 'static>(&mut self, observer: O) -> Rc<RefCell<O>> {
-        let follows_blocks = observer.follows_blocks();
-        let observer = Rc::new(RefCell::new(observer));
+        let (follows_blocks, attention) = (observer.follows_blocks(), self.machine.attention());
         let observers = &mut self.observers;
         if observers.all.is_empty() {
-            let watch = |design| ArcWatcher::new(design, &self.fragments, self.machine.memory());
-            let watcher = observers.design.and_then(watch);
-            observers.arc = watcher.map(Box::new);
-            self.machine.announce_blocks();
+            let watch = |design| {
+                ArcWatcher::new(design, &self.fragments, self.machine.memory(), &attention)
+            };
+            observers.arc = observers.design.and_then(watch).map(Box::new);
         }
+        if let Some(arc) = observers
+            .arc
+            .as_mut()
+            .filter(|_| observer.needs_every_count())
+        {
+            arc.exempt_nothing(&attention);
+        }
+        if follows_blocks && !observer.is_selective() {
+            attention.want_every_block();
+        }
+        observers.attention = Some(attention);
+        let observer = Rc::new(RefCell::new(observer));
         observers.all.push(observer.clone());
         if follows_blocks {
             observers.following_blocks.push(observer.clone());
@@ -161,7 +189,9 @@ impl Dispatcher<'_> {
         }
         let observers = &mut *self.observers;
         let moment = instructions + observers.uncounted;
+        let attention = observers.attention.as_deref()?;
         let mut guest = Guest {
+            attention,
             cpu,
             memory,
             instructions,
@@ -188,6 +218,10 @@ impl Dispatcher<'_> {
         }
         for observer in &observers.following_blocks {
             observer.borrow_mut().block(block, &mut guest);
+        }
+        if !cpu.is_accelerated() && attention.is_watching() {
+            let lookahead = observers.lookahead.get_or_insert_default();
+            lookahead.stop_at(block, &mut guest, |it| attention.is_watched(it.bytes));
         }
         observers.requests.allowed.take()
     }

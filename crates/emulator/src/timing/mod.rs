@@ -1,6 +1,8 @@
 //! Connects the model of the 750 to the machine, and reports what it counted.
 
 #[cfg(test)]
+mod lockstep;
+#[cfg(test)]
 mod tests;
 
 mod async_parts;
@@ -9,7 +11,7 @@ use std::cell::LazyCell;
 use std::num::NonZeroU32;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
-use swift9_machine::{Access, Address, Cpu, Memory, Meter, Region};
+use swift9_machine::{Access, Address, Cpu, Leg, Memory, Meter, Region, RouteId, RouteMeter};
 pub use swift9_timing::{Count, Detail, FINGERPRINT, Mac, Profile, Row, Stall, Stats};
 use swift9_timing::{Function, Guest, Model, Pc, Watch};
 
@@ -141,6 +143,40 @@ impl Meter for Timer {
 
     fn cycles(&self) -> u64 {
         self.0.clock()
+    }
+
+    fn routes(&mut self) -> Option<&mut dyn RouteMeter> {
+        Some(self)
+    }
+}
+
+fn leg(leg: Leg) -> swift9_timing::Leg {
+    swift9_timing::Leg::new(Pc(leg.start.0), leg.words, leg.next.map(|it| Pc(it.0)))
+}
+
+impl RouteMeter for Timer {
+    fn needs_operands(&self) -> bool {
+        self.0.detail() == Detail::Exact
+    }
+
+    fn define(&mut self, legs: &[Leg]) -> RouteId {
+        RouteId(self.0.define_route(legs.iter().copied().map(leg)))
+    }
+
+    fn replay(&mut self, log: &[u32], next: Address) {
+        self.0.replay(log, Pc(next.0));
+    }
+
+    fn ran(&mut self, block: Leg, operands: &[u32]) {
+        self.0.observe(leg(block), operands);
+    }
+
+    fn is_full(&self) -> bool {
+        self.0.is_full()
+    }
+
+    fn forget(&mut self) {
+        self.0.forget_routes();
     }
 }
 

@@ -84,6 +84,14 @@ impl Observer for Recorder {
         true
     }
 
+    fn is_selective(&self) -> bool {
+        true
+    }
+
+    fn needs_every_count(&self) -> bool {
+        false
+    }
+
     fn block(&mut self, block: Region, guest: &mut Guest) {
         let returned = |&(task, to, _): &_| to == block.start && task == guest.task();
         if let Some(index) = self.pending.iter().position(returned) {

@@ -13,7 +13,6 @@ use crate::{Detail, Guest, Pc};
 
 /// More than a block can have.
 const SEGMENTS_PER_BLOCK: u32 = 128;
-const WHOLE: u32 = SEGMENTS_PER_BLOCK - 1;
 const RECENT: usize = 1 << 13;
 /// Code that rewrites itself makes blocks without end, so all are dropped at this many instructions.
 const MAX_INSTRUCTIONS: usize = 1 << 21;
@@ -40,22 +39,14 @@ impl Header {
     pub fn first_segment(&self) -> SegmentId {
         SegmentId(self.id.0 * SEGMENTS_PER_BLOCK)
     }
-
-    /// All of it as one segment, however long, for an outcome that has only its branch.
-    pub fn whole(&self) -> SegmentId {
-        SegmentId(self.first_segment().0 + WHOLE)
-    }
 }
 
 impl SegmentId {
     /// Its block, and the positions there that it covers.
     pub fn place(self, detail: Detail) -> (BlockId, Range<u32>) {
         let most = Outcome::segment_len(detail);
-        let instructions = match self.0 % SEGMENTS_PER_BLOCK {
-            WHOLE => 0..u32::MAX,
-            earlier => earlier * most..(earlier + 1) * most,
-        };
-        (BlockId(self.0 / SEGMENTS_PER_BLOCK), instructions)
+        let first = self.0 % SEGMENTS_PER_BLOCK * most;
+        (BlockId(self.0 / SEGMENTS_PER_BLOCK), first..first + most)
     }
 }
 
@@ -71,14 +62,23 @@ pub struct Probe {
 pub struct Block {
     pub header: Header,
     pub words: Box<[u32]>,
-    /// Empty unless timing is exact, like `slice`.
+    /// Empty unless timing is exact.
     pub probes: Box<[Probe]>,
-    pub slice: Slice,
+    /// Made when it is first needed.
+    slice: Option<Box<Slice>>,
 }
 
 impl Block {
     pub fn ops(&self) -> Vec<Op> {
         self.words.iter().map(|&word| decode(word)).collect()
+    }
+
+    #[inline]
+    pub fn slice(&mut self) -> &mut Slice {
+        if self.slice.is_none() {
+            self.slice = Some(Box::new(Slice::new(&self.ops(), false)));
+        }
+        self.slice.as_mut().expect("it has been made")
     }
 }
 
@@ -108,6 +108,11 @@ impl Blocks {
     #[inline(always)]
     pub fn get(&mut self, id: BlockId) -> &mut Block {
         &mut self.all[id.0 as usize]
+    }
+
+    #[inline(always)]
+    pub fn probes(&self, id: BlockId) -> &[Probe] {
+        &self.all[id.0 as usize].probes
     }
 
     pub fn is_full(&self) -> bool {
@@ -140,6 +145,17 @@ impl Blocks {
         header
     }
 
+    /// The block of `words` at `start`.
+    pub fn of(&mut self, start: Pc, words: &[u32]) -> Header {
+        let known = self.by_place.get(&(start, words.len() as u32));
+        let known = known
+            .map(|id| &self.all[id.0 as usize])
+            .filter(|it| *it.words == *words);
+        known
+            .map(|it| it.header)
+            .unwrap_or_else(|| self.add(start, words.into()))
+    }
+
     /// The first `len` instructions of a block.
     pub fn prefix(&mut self, block: Header, len: u32) -> Header {
         let words = self.get(block.id).words[..len as usize].into();
@@ -160,7 +176,7 @@ impl Blocks {
             header,
             words,
             probes: Box::default(),
-            slice: Slice::default(),
+            slice: None,
         };
         if self.detail == Detail::Exact {
             let ops = block.ops();
@@ -171,7 +187,6 @@ impl Blocks {
             block.probes = probes
                 .filter(|probe| !matches!(probe.operand, Operand::None | Operand::Barrier))
                 .collect();
-            block.slice = Slice::new(&ops, false);
         }
         self.instructions += block.words.len();
         self.by_place.insert((start, header.len), header.id);

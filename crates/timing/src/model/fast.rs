@@ -4,10 +4,24 @@ use super::Model;
 use super::blocks::Header;
 use super::outcome::Outcome;
 use super::transitions::SegmentId;
-use crate::cache::LINE;
+use crate::cache::{Hierarchy, LINE};
 use crate::decode::{Operand, decode, multiply_cycles};
 use crate::pipeline::Pipeline;
 use crate::{Detail, Pc};
+
+impl Operand {
+    /// The four bits that `value` adds to an outcome.
+    #[inline(always)]
+    pub(super) fn judge(self, value: u32, hierarchy: &mut Hierarchy) -> u8 {
+        match self {
+            Self::Address(direction, size) => {
+                hierarchy.transfer(direction, value, size.into()).bits()
+            }
+            Self::Multiplier { signed } => multiply_cycles(value, signed),
+            Self::None | Self::Barrier => 0,
+        }
+    }
+}
 
 impl Model {
     /// Does what [`Self::time_plainly`] would.
@@ -20,7 +34,7 @@ impl Model {
     }
 
     #[inline(always)]
-    pub(super) fn time_segments<const EXACT: bool>(&mut self, block: Header, next: Pc) {
+    fn time_segments<const EXACT: bool>(&mut self, block: Header, next: Pc) {
         let most = Outcome::segment_len(if EXACT {
             Detail::Exact
         } else {
@@ -41,34 +55,23 @@ impl Model {
                 }
             };
             while EXACT
-                && let Some(&each) = self.blocks.get(block.id).probes.get(probe)
+                && let Some(&each) = self.blocks.probes(block.id).get(probe)
                 && let index = u32::from(each.index)
                 && index < end
             {
                 fetch_up_to(index, self, &mut outcome);
                 let value = self.operands.values[index as usize];
-                match each.operand {
-                    Operand::Address(transfer, size) => {
-                        outcome.set_data(
-                            index - first,
-                            self.hierarchy.transfer(transfer, value, size.into()),
-                        );
-                    }
-                    Operand::Multiplier { signed } => {
-                        outcome.set_operand(index - first, multiply_cycles(value, signed))
-                    }
-                    Operand::None | Operand::Barrier => {}
-                }
+                outcome.set_operand(
+                    index - first,
+                    each.operand.judge(value, &mut self.hierarchy),
+                );
                 probe += 1;
             }
             fetch_up_to(end - 1, self, &mut outcome);
             if end == block.len {
                 outcome.0 |= Outcome::from(self.predictor.follow(block.site, next)).0;
             }
-            match self.memo.repeat(segment, outcome) {
-                Some(cycles) => self.cycles += cycles,
-                None => self.make_transition(segment, outcome),
-            }
+            self.pass(segment, outcome);
             if end == block.len {
                 return;
             }
@@ -76,9 +79,21 @@ impl Model {
         }
     }
 
+    /// Takes the pipeline through a segment.
+    #[inline(always)]
+    pub(super) fn pass(&mut self, segment: SegmentId, outcome: Outcome) {
+        match self.memo.repeat(segment, outcome) {
+            Some(cycles) => self.cycles += cycles,
+            None => self.make_transition(segment, outcome),
+        }
+    }
+
     #[cold]
     #[inline(never)]
-    pub(super) fn make_transition(&mut self, segment: SegmentId, outcome: Outcome) {
+    fn make_transition(&mut self, segment: SegmentId, outcome: Outcome) {
+        if self.memo.is_full() {
+            self.forget_transitions();
+        }
         let (mac, detail) = (&self.mac, self.detail);
         self.cycles += self.memo.make(segment, outcome, |state, tally| {
             let (block, range) = segment.place(detail);

@@ -90,9 +90,6 @@ impl Memo {
         if let Some(cycles) = self.repeat(segment, outcome) {
             return cycles;
         }
-        if self.transitions.len().max(self.states.len()) >= MAX_TRANSITIONS {
-            self.forget();
-        }
         let (key, mut state, mut tally) =
             (self.key(segment, outcome), self.state(), Tally::default());
         run(&mut state, &mut tally);
@@ -108,6 +105,17 @@ impl Memo {
             .insert(transition, self.tallies.len() as u32);
         self.tallies.push(tally.pack());
         cycles.into()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.transitions.len().max(self.states.len()) >= MAX_TRANSITIONS
+    }
+
+    /// Adds a transition that has been made to `total` so many times, and gives the state after it.
+    pub fn count(&self, key: Key, times: u64, total: &mut Tally) -> StateId {
+        let (transition, &tally) = self.transitions.get(key);
+        total.add(&self.tallies[tally as usize], times);
+        transition.next
     }
 
     /// Keeps only the current state and the total.

@@ -4,19 +4,22 @@
 
 pub(crate) mod blocks;
 mod fast;
-mod hot;
 mod memo;
 mod outcome;
+mod routes;
+mod shortcuts;
 mod transitions;
 
 use std::fmt;
 use std::num::NonZeroU32;
 
 pub(crate) use blocks::Header;
+pub use routes::Leg;
 
 use self::blocks::Blocks;
-use self::hot::Hot;
 use self::memo::Memo;
+use self::routes::Route;
+use self::shortcuts::Shortcuts;
 use crate::cache::Hierarchy;
 use crate::decode::{Operand, multiply_cycles};
 use crate::operands::{Operands, Slice};
@@ -60,10 +63,11 @@ pub struct Model {
     expected: Pc,
     blocks: Blocks,
     operands: Operands,
-    hierarchy: Hierarchy,
-    predictor: Predictor,
+    hierarchy: Box<Hierarchy>,
+    predictor: Box<Predictor>,
     memo: Memo,
-    hot: Hot,
+    routes: Vec<Route>,
+    shortcuts: Shortcuts,
     /// Whether any of the next three is set.
     attended: bool,
     /// The pipeline, if the memo is not to be used.
@@ -90,10 +94,11 @@ impl Model {
             expected: Pc::default(),
             blocks: Blocks::new(detail),
             operands: Operands::new(Self::MAX_BLOCK as usize),
-            hierarchy: Hierarchy::new(&mac),
-            predictor: Predictor::new(),
+            hierarchy: Box::new(Hierarchy::new(&mac)),
+            predictor: Box::new(Predictor::new()),
             memo: Memo::new(),
-            hot: Hot::new(),
+            routes: Vec::new(),
+            shortcuts: Shortcuts::new(),
             attended: false,
             plain: None,
             recorder: None,
@@ -113,19 +118,19 @@ impl Model {
     pub fn disable_memo(&mut self) {
         self.plain
             .get_or_insert_with(|| Box::new(self.memo.state()));
-        self.attend();
+        self.attended = true;
     }
 
     /// From now on, records cycles by call stack.
     pub fn start_profile(&mut self) {
         self.recorder = Some(Box::default());
-        self.attend();
+        self.attended = true;
     }
 
     /// Records the stages of each instruction in one call of a function.
     pub fn watch(&mut self, watch: Watch) {
         self.view = Some(Box::new(View::new(watch)));
-        self.attend();
+        self.attended = true;
     }
 
     /// Says whose call stack the next blocks are on.
@@ -149,7 +154,18 @@ impl Model {
         self.set_running(start, len, guest);
         match self.detail {
             Detail::Pipeline => Ok(()),
+            Detail::Exact if self.blocks.probes(self.running.id).is_empty() => Ok(()),
             Detail::Exact => self.find_operands(guest),
+        }
+    }
+
+    /// Does what [`Self::enter`] would for each of `blocks`, an address and a length, but after
+    /// they have run. So timing must not be exact, and none of them may be writable.
+    #[inline]
+    pub fn enter_all(&mut self, blocks: impl Iterator<Item = (Pc, u32)>, guest: &impl Guest) {
+        assert_eq!(self.detail, Detail::Pipeline);
+        for (start, len) in blocks {
+            self.enter(start, len, guest).expect("it needs no operands");
         }
     }
 
@@ -186,7 +202,7 @@ impl Model {
 
     /// The counts as of the last block that is over.
     pub fn stats(&self) -> Stats {
-        let (mut tally, plain) = (self.memo.total(), self.tally);
+        let (mut tally, plain) = (self.memo.total(), self.tally_with_shortcuts(self.tally));
         tally
             .0
             .iter_mut()
@@ -220,19 +236,18 @@ impl Model {
         }
     }
 
-    fn attend(&mut self) {
-        self.hot.clear(&mut self.hierarchy);
-        self.attended = true;
+    fn forget_transitions(&mut self) {
+        self.tally = self.tally_with_shortcuts(self.tally);
+        self.shortcuts.clear();
+        self.memo.forget();
     }
 
     #[cold]
     #[inline(never)]
     fn find(&mut self, start: Pc, len: u32, guest: &impl Guest) -> Header {
         assert!(len <= Self::MAX_BLOCK);
-        if self.blocks.is_full() {
-            self.blocks = Blocks::new(self.detail);
-            self.memo.forget();
-            self.hot.clear(&mut self.hierarchy);
+        if self.blocks.is_full() && self.routes.is_empty() {
+            self.forget_routes();
         }
         self.blocks.find(start, len, guest)
     }
@@ -240,10 +255,10 @@ impl Model {
     #[inline(never)]
     fn find_operands(&mut self, guest: &impl Guest) -> Result<(), NonZeroU32> {
         let block = self.blocks.get(self.running.id);
-        let mut found = block.slice.evaluate(guest, &mut self.operands);
-        if found.is_err() && !block.slice.follows_stores {
-            block.slice = Slice::new(&block.ops(), true);
-            found = block.slice.evaluate(guest, &mut self.operands);
+        let mut found = block.slice().evaluate(guest, &mut self.operands);
+        if found.is_err() && !block.slice().follows_stores {
+            *block.slice() = Slice::new(&block.ops(), true);
+            found = block.slice().evaluate(guest, &mut self.operands);
         }
         if found.is_err() {
             self.expected = std::mem::take(&mut self.running).start;
@@ -277,10 +292,8 @@ impl Model {
     fn time(&mut self, block: Header, next: Pc) {
         if self.attended {
             self.time_attended(block, next);
-        } else if self.detail == Detail::Pipeline {
-            self.time_hot_or_cold(block, next);
         } else {
-            self.time_segments::<true>(block, next);
+            self.time_from_memo(block, next);
         }
     }
 

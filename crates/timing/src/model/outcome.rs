@@ -35,11 +35,6 @@ impl Outcome {
     }
 
     #[inline(always)]
-    pub fn set_data(&mut self, index: u32, data: Data) {
-        self.set_operand(index, data.level as u8 | data.store << 2);
-    }
-
-    #[inline(always)]
     pub fn set_operand(&mut self, index: u32, bits: u8) {
         self.0 |= u64::from(bits) << (FIRST_OPERAND_BIT + 4 * index);
     }
@@ -57,10 +52,7 @@ impl Outcome {
         if detail == Detail::Exact {
             let bits = self.0 >> (FIRST_OPERAND_BIT + 4 * index) & 15;
             events.multiply_cycles = bits as u8;
-            events.data = Data {
-                level: level(bits),
-                store: bits as u8 >> 2,
-            };
+            events.data = Data::from_bits(bits as u8);
         }
         events
     }

@@ -89,6 +89,13 @@ impl<T: Copy + Default> Transitions<T> {
         index
     }
 
+    /// The transition for `key`, which must have been made.
+    pub fn get(&self, key: Key) -> (&Transition, &T) {
+        let index = self.search(key);
+        assert!(self.slots[index].key == key);
+        (&self.slots[index], &self.beside[index])
+    }
+
     /// Puts the transition for `key`, if there is one, in the first place to look.
     pub fn bring_to_hand(&mut self, key: Key) {
         let (index, home) = (self.search(key), key.hash() & (self.slots.len() - 1));

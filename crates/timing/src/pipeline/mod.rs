@@ -8,8 +8,10 @@ mod state;
 
 pub use state::{Canonical, Cycle, State};
 
+use swift9_isa::{Direction, RegisterSet, Serial, Unit};
+
 use crate::cache::{Data, LINE, Level};
-use crate::decode::{Op, Operand, Registers, Serial, Transfer, Unit};
+use crate::decode::{Op, Operand};
 use crate::predictor::Branch;
 use crate::stats::Tally;
 use crate::{Count, Mac, Pc, Stall};
@@ -47,7 +49,7 @@ impl Events {
         fetch: Level::First,
         data: Data {
             level: Level::First,
-            store: 0,
+            detail: 0,
         },
         multiply_cycles: 4,
         branch: Branch(0),
@@ -98,6 +100,18 @@ fn miss_cycles(mac: &Mac, level: Level) -> (Cycle, Cycle) {
         ),
     };
     (first.into(), rest.into())
+}
+
+/// The cycles for which the lines that a miss displaces keep the next one waiting.
+fn write_back_cycles(mac: &Mac, data: Data) -> Cycle {
+    let beats = |to: u8| {
+        if data.detail & to != 0 {
+            1 + LATER_BEATS
+        } else {
+            0
+        }
+    };
+    (beats(Data::TO_SECOND) * mac.l2_divisor + mac.cycles_of_bus(beats(Data::TO_MEMORY))).into()
 }
 
 /// The rules of the pipeline, applied to a state.
@@ -151,14 +165,14 @@ impl Pipeline<'_> {
         self.tally[Count::L2Misses] += u64::from(level == Level::Memory);
     }
 
-    fn ready(&self, registers: Registers, earliest: Cycle) -> Cycle {
+    fn ready(&self, registers: RegisterSet, earliest: Cycle) -> Cycle {
         let each = registers.numbers().map(|number| self.state.ready[number]);
         each.fold(earliest, Cycle::max)
     }
 
-    fn set_ready(&mut self, registers: Registers, cycle: Cycle) {
+    fn set_ready(&mut self, registers: RegisterSet, cycle: Cycle) {
         // What reads the carry is serialised, and so never waits for it.
-        for number in registers.without(Registers::CARRY).numbers() {
+        for number in registers.without(RegisterSet::XER).numbers() {
             self.state.ready[number] = cycle;
         }
     }
@@ -180,8 +194,8 @@ impl Pipeline<'_> {
 
     fn branch(&mut self, op: &Op, fetch: Cycle, branch: Branch) -> Passage {
         let seen = self.state.branch_unit.max(fetch + 1);
-        let mut execute = self.ready(op.reads.without(Registers::CR), seen);
-        let condition = op.reads.within(Registers::CR);
+        let mut execute = self.ready(op.reads.without(RegisterSet::CR), seen);
+        let condition = op.reads.within(RegisterSet::CR);
         if self.ready(condition, execute) > execute {
             execute = execute.max(self.state.predictions.free(1));
         }
@@ -203,7 +217,7 @@ impl Pipeline<'_> {
             mispredicted: wrong,
             ..Passage::default()
         };
-        if op.writes != Registers::NONE {
+        if op.writes != RegisterSet::NONE {
             let dispatch = self.dispatch_slot(execute.max(self.state.completion_queue.free(1)));
             self.dispatch(dispatch);
             let complete = self.complete(finish.max(dispatch + 1), 0, true);
@@ -259,14 +273,14 @@ impl Pipeline<'_> {
             Unit::FirstInteger => accepts(Station::Iu1),
             Unit::LoadStore => accepts(Station::Lsu),
             Unit::Float => accepts(Station::Fpu),
-            Unit::System | Unit::Branch => accepts(Station::Sru),
+            _ => accepts(Station::Sru),
         }
     }
 
     fn execute(&mut self, op: &Op, fetch: Cycle, events: &Events) -> Passage {
         // A load of many registers goes through the renames in turn.
         let results = (op.writes | op.updates)
-            .within(Registers::GPRS)
+            .within(RegisterSet::GPRS)
             .numbers()
             .take(2)
             .count();
@@ -278,7 +292,10 @@ impl Pipeline<'_> {
         self.dispatch(dispatch);
 
         let issue = self.state.units[station as usize].max(dispatch + 1);
-        let unhindered = self.ready(op.reads.within(Registers::RENAMED), issue);
+        let unhindered = self.ready(
+            op.reads.within(RegisterSet::GPRS | RegisterSet::FPRS),
+            issue,
+        );
         let mut in_turn = unhindered;
         if op.serial != Serial::No {
             in_turn = in_turn.max(self.state.completion + 1);
@@ -290,7 +307,7 @@ impl Pipeline<'_> {
         };
         let on_hit = execute + Cycle::from(latency);
         let finish = match op.operand {
-            Operand::Address(transfer, _) => self.transfer(transfer, events.data.level, on_hit),
+            Operand::Address(transfer, _) => self.transfer(transfer, events.data, on_hit),
             _ => on_hit,
         };
 
@@ -305,18 +322,21 @@ impl Pipeline<'_> {
             }
         }
 
-        let is_store = matches!(op.operand, Operand::Address(Transfer::Store, _));
+        let is_store = matches!(op.operand, Operand::Address(Direction::Store, _));
         let may_be_second = !is_store && !matches!(station, Station::Fpu | Station::Sru);
         let complete = self.complete(finish, results as u8, may_be_second);
         for _ in 0..results {
             self.state.renames.take(complete);
         }
         if is_store {
-            self.drain_store(events.data.level, complete);
+            self.drain_store(events.data, complete);
         }
         self.set_ready(op.writes, finish);
         // LR and CTR take a further cycle to reach the branch unit.
-        self.set_ready(op.writes.within(Registers::LR | Registers::CTR), finish + 1);
+        self.set_ready(
+            op.writes.within(RegisterSet::LR | RegisterSet::CTR),
+            finish + 1,
+        );
         self.set_ready(op.updates, execute + 1);
 
         let work = match station {
@@ -325,7 +345,7 @@ impl Pipeline<'_> {
             Station::Fpu => Stall::FloatingPoint,
             _ => Stall::MultiplyDivide,
         };
-        let missing = self.state.filled >= execute && execute > in_turn;
+        let missing = self.state.bus >= execute && execute > in_turn;
         let delays = [
             (finish - on_hit, Stall::DataMiss),
             (on_hit - execute - 1, work),
@@ -366,41 +386,53 @@ impl Pipeline<'_> {
     fn queue_ready(&self, op: &Op, data: Data) -> Cycle {
         let queue = &self.state.store_queue;
         match op.operand {
-            Operand::Address(Transfer::Store, _) => queue.free(1),
+            Operand::Address(Direction::Store, _) => queue.free(1),
             // The queue does not forward, so a load waits for a store of its bytes.
-            Operand::Address(Transfer::Load, _) if data.store > 0 => queue.taken(data.store.into()),
+            Operand::Address(Direction::Load, _) if let Some(age) = data.store() => {
+                queue.taken(age)
+            }
             Operand::Barrier => queue.taken(1),
             _ => Cycle::MIN,
         }
     }
 
     /// When an access that would finish at `on_hit` does. A store misses only after it completes.
-    fn transfer(&mut self, transfer: Transfer, level: Level, on_hit: Cycle) -> Cycle {
+    fn transfer(&mut self, direction: Direction, data: Data, on_hit: Cycle) -> Cycle {
         self.tally[Count::DataAccesses] += 1;
-        self.count_miss(Count::DataMisses, level);
-        match transfer {
-            Transfer::Load => self.await_line(level, on_hit),
-            Transfer::Touch => self.await_line(level, on_hit).min(on_hit),
-            Transfer::Store | Transfer::Zero => on_hit,
+        self.count_miss(Count::DataMisses, data.level);
+        let turn = on_hit.max(self.state.bus);
+        match direction {
+            Direction::Load => self.await_line(data, on_hit),
+            // It waits for the bus, but not for its line.
+            Direction::Touch if data.level >= Level::Second => {
+                self.await_line(data, on_hit).min(turn)
+            }
+            Direction::Zero if data.detail != 0 => {
+                self.state.bus = turn + write_back_cycles(self.mac, data);
+                turn
+            }
+            _ => on_hit,
         }
     }
 
     /// When a line's data is there. Hits go on during a miss, but a second miss waits.
-    fn await_line(&mut self, level: Level, on_hit: Cycle) -> Cycle {
-        if level == Level::First {
-            return on_hit;
+    fn await_line(&mut self, data: Data, on_hit: Cycle) -> Cycle {
+        match data.level {
+            Level::First => on_hit,
+            Level::Filling => on_hit.max(self.state.filled),
+            level => {
+                let (first, rest) = miss_cycles(self.mac, level);
+                let arrival = on_hit.max(self.state.bus) + first;
+                self.state.filled = arrival + rest;
+                self.state.bus = self.state.filled + write_back_cycles(self.mac, data);
+                arrival
+            }
         }
-        let (first, rest) = miss_cycles(self.mac, level);
-        let arrival = on_hit.max(self.state.filled) + first;
-        if level != Level::Filling {
-            self.state.filled = arrival + rest;
-        }
-        arrival
     }
 
-    fn drain_store(&mut self, level: Level, complete: Cycle) {
+    fn drain_store(&mut self, data: Data, complete: Cycle) {
         let turn = self.state.store_queue.taken(1).max(complete) + 1;
-        let written = self.await_line(level, turn);
+        let written = self.await_line(data, turn);
         self.state.store_queue.take(written);
     }
 

@@ -1,8 +1,9 @@
 //! When each of the pipeline's resources is next free.
 
+use swift9_isa::RegisterSet;
+
 use crate::Stall;
 use crate::cache::STORE_QUEUE;
-use crate::decode::Registers;
 
 /// The number of a cycle.
 pub type Cycle = i64;
@@ -66,10 +67,12 @@ pub struct State {
     /// When each unit can start an instruction.
     pub units: [Cycle; STATIONS],
     /// When each register can be used.
-    pub ready: [Cycle; Registers::COUNT],
+    pub ready: [Cycle; RegisterSet::BEFORE_XER],
     pub store_queue: Ring<STORE_QUEUE>,
     /// When the line that missed last has all arrived.
     pub filled: Cycle,
+    /// When the lines that it displaced have been written back too.
+    pub bus: Cycle,
 
     /// The cycle of the latest completion.
     pub completion: Cycle,
@@ -100,6 +103,7 @@ impl State {
             ready: [0; _],
             store_queue: Ring([0; _]),
             filled: 0,
+            bus: 0,
             completion: 0,
             completion_room: None,
         }
@@ -112,7 +116,7 @@ impl State {
         let (fetch, dispatch) = (self.fetch, self.dispatch);
         visit(from_mut(&mut self.branch_unit), fetch + 1);
         let branch = self.branch_unit.max(fetch + 1);
-        let (operands, conditions) = self.ready.split_at_mut(Registers::FIRST_OF_BRANCH_UNIT);
+        let (operands, conditions) = self.ready.split_at_mut(RegisterSet::FIRST_CR_FIELD);
         visit(&mut self.instruction_queue.0, fetch);
         visit(&mut self.predictions.0, branch.min(dispatch));
         visit(conditions, branch);
@@ -125,6 +129,7 @@ impl State {
         visit(operands, dispatch + 1);
         visit(&mut self.store_queue.0, dispatch + 1);
         visit(from_mut(&mut self.filled), dispatch + 1);
+        visit(from_mut(&mut self.bus), dispatch + 1);
     }
 
     /// Two states with the same canonical form time any instructions alike.
