@@ -90,6 +90,12 @@ int memcmp(const unsigned char *a, const unsigned char *b, Size size) {
     return 0;
 }
 
+Size strlen(const char *text) {
+    Size size = 0;
+    while (text[size]) size++;
+    return size;
+}
+
 // For the capacity of a hash table, which is small and not negative.
 double ceil(double x) { return (int)x + ((int)x < x); }
 

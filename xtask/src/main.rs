@@ -3,6 +3,7 @@
 mod bench;
 mod compat;
 mod conformance;
+mod debian_source;
 mod fixtures;
 mod fuzz;
 mod guest_rust;

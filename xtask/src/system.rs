@@ -37,17 +37,17 @@ pub const TO_BUILD: &[Package] = &[
     },
 ];
 
-/// What unpacking and expanding GMP's assembly takes.
-pub const FOR_GMP: &[Package] = &[
-    Package {
-        name: "m4",
-        probe: "command -v m4",
-    },
-    Package {
-        name: "xz-utils",
-        probe: "command -v xz",
-    },
-];
+/// What unpacking a source package takes.
+pub const TO_UNPACK: &[Package] = &[Package {
+    name: "xz-utils",
+    probe: "command -v xz",
+}];
+
+/// What expanding GMP's assembly takes.
+pub const FOR_GMP: &[Package] = &[Package {
+    name: "m4",
+    probe: "command -v m4",
+}];
 
 /// What the benchmarks compare with.
 pub const FOR_BENCHMARKS: &[Package] = &[Package {

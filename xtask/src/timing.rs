@@ -5,15 +5,19 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use swift9_toolchain::Cache;
-use swift9_toolchain::apt::{Apt, Mirrors};
 
+use crate::debian_source::Part;
 use crate::measure::{self, Profile, Swift9};
+use crate::system;
 use crate::tables::{Output, Table};
-use crate::{shell, system};
 
-const SUITE: &str = "trixie";
-const ARCHIVE: &str = "gmp_6.3.0+dfsg.orig.tar.xz";
+/// GMP's assembly for the 32-bit PowerPC.
+const GMP: Part = Part {
+    name: "gmp",
+    package: "gmp",
+    archive: "gmp_6.3.0+dfsg.orig.tar.xz",
+    files: "*/mpn/powerpc32/*",
+};
 
 /// A loop's time is the difference between these two sizes, which unrolling by 2, 3 or 4 treats alike.
 const LIMBS: [u32; 2] = [121, 841];
@@ -46,7 +50,7 @@ const LOOPS: &[(&str, &str, &[&str])] = &[
 /// Prints the comparison, and fails if a figure is out of tolerance.
 pub fn run(output: Output) -> Result<()> {
     system::install(system::FOR_GMP)?;
-    let (swift9, folder) = (Swift9::prepare(Profile::Dev, None)?, gmp()?);
+    let (swift9, folder) = (Swift9::prepare(Profile::Dev, None)?, GMP.fetch()?);
     let mut table = Table::new(&["Loop", "Published", "swift9", "Difference"]);
     let mut misses = Vec::new();
     for &(name, arguments, scalars) in LOOPS {
@@ -81,29 +85,6 @@ pub fn run(output: Output) -> Result<()> {
     output.publish("docs/timing.md", "gmp", &table)?;
     ensure!(misses.is_empty(), "out of tolerance: {}", misses.join("; "));
     Ok(())
-}
-
-/// GMP's assembly for the 32-bit PowerPC, fetched into the cache if need be.
-fn gmp() -> Result<PathBuf> {
-    let cache = Cache::from_environment()?;
-    let entry = cache.entry("gmp", [ARCHIVE]);
-    ensure!(
-        entry.exists() || Apt::is_available(),
-        "GMP's source comes from Debian, and this is not an x86-64 Debian machine"
-    );
-    Ok(entry.ensure(|folder| {
-        let apt = Apt::update(&cache, &Mirrors::choose(None)?, SUITE)?;
-        let mut tar = Command::new("tar");
-        tar.arg("-xf")
-            .arg(apt.download_source("gmp", ARCHIVE)?)
-            .arg("-C")
-            .arg(folder);
-        tar.args(["--strip-components=3", "--wildcards", "*/mpn/powerpc32/*"]);
-        shell::run(&mut tar)
-            .map_err(|error| swift9_toolchain::Error::Setup(format!("{error:#}")))?;
-        apt.discard();
-        Ok(())
-    })?)
 }
 
 /// The figure, or the two ends of the range, in a file's header.

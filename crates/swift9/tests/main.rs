@@ -1,8 +1,10 @@
 //! The tests that need the `swift9` executable: a module for each command or subject.
 
 mod build;
+mod calibrate;
 mod compare;
 mod debug;
+mod engines;
 mod fixtures;
 mod heap;
 mod library;

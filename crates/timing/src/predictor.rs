@@ -3,7 +3,7 @@
 use swift9_isa::RegisterSet;
 
 use crate::Pc;
-use crate::cache::Cache;
+use crate::cache::{Cache, SeriesId};
 use crate::decode::Op;
 
 const HISTORY_ENTRIES: usize = 512;
@@ -99,7 +99,7 @@ const COUNTS: [[u8; 4]; 2] = [[0, 0, 1, 2], [1, 2, 3, 3]];
 #[derive(Clone)]
 pub struct Predictor {
     history: [u8; HISTORY_ENTRIES],
-    targets: Cache<64, 4, 4096>,
+    targets: Cache<64, 4, 1024>,
 }
 
 impl Predictor {
@@ -120,8 +120,28 @@ impl Predictor {
 
     /// Whether the target instruction cache had `target`. It has afterwards.
     #[inline(always)]
-    pub fn recall(&mut self, target: Pc) -> bool {
+    fn recall(&mut self, target: Pc) -> bool {
         self.targets.access(target.0 / 4)
+    }
+
+    pub fn add_targets(&mut self, targets: impl Iterator<Item = Pc>) -> SeriesId {
+        self.targets
+            .add_series(targets.map(|it| it.0 / 4).collect())
+    }
+
+    /// A bit for whether it had each of `count` targets, with the first highest.
+    #[inline(always)]
+    pub fn recall_all(&mut self, targets: SeriesId, count: usize) -> u32 {
+        if self.targets.hit_all(targets) {
+            return !u32::MAX.unbounded_shl(count as u32);
+        }
+        (0..count).fold(0, |bits, index| {
+            2 * bits + u32::from(self.targets.access(self.targets.keys_of(targets)[index]))
+        })
+    }
+
+    pub fn forget_targets(&mut self) {
+        self.targets.forget_series();
     }
 
     /// Learns that the instruction at `site` was followed by the one at `next`.

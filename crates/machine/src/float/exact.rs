@@ -154,7 +154,9 @@ where
             () => (to_format(value), 0),
         };
         let inexact = result != value;
-        status = when(result.abs() > value.abs() && result.is_finite(), FR)
+        // After an overflow, the 750 still says what it did to the fraction.
+        let incremented = if huge { unbounded } else { result }.abs() > value.abs();
+        status = when(incremented, FR)
             | when(inexact, FI | XX)
             | when(huge, OX)
             | when(tiny && (inexact || scale != 0), UX);

@@ -115,3 +115,45 @@ fn is_exact_product(x: f64, y: f64, product: f64) -> bool {
     const LEAST: f64 = f64::MIN_POSITIVE / (f64::EPSILON * f64::EPSILON);
     product.abs() > LEAST && x.mul_add(y, -product) == 0.0
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::exact::outcome;
+    use super::super::status::XX;
+    use super::*;
+
+    #[test]
+    fn what_the_host_gives_is_what_software_does() {
+        let (mut random, mut agreed) = (fastrand::Rng::with_seed(754), 0);
+        let operations = Vec::from_iter(Opcode::ALL.iter().filter_map(|&it| Operation::of(it)));
+        for operation in operations.iter().flat_map(|it| [*it; 3000]) {
+            // Few significant bits make ties and exact results common.
+            let centre = random
+                .choice([1023, 1023, 1023, 960, 897, 1150, 512, 1535, 30, 2030])
+                .unwrap();
+            let operands = [(); 3].map(|()| {
+                let fraction = random.u64(..1 << 52)
+                    & u64::MAX << random.choice([0, 27, 29, 29, 40, 50]).unwrap();
+                let exponent = random.choice([centre, 1023]).unwrap() + random.u64(..32) - 16;
+                let magnitude = if random.u8(..12) == 0 {
+                    0
+                } else {
+                    exponent << 52 | fraction
+                };
+                u64::from(random.bool()) << 63 | magnitude
+            });
+            let inexact_allowed = random.bool();
+            if let Some(result) = operation.on_host(operands, inexact_allowed) {
+                let exact = outcome(operation, operands, 0);
+                let unexpected = exact.raised & if inexact_allowed { !XX } else { !0 };
+                assert_eq!(
+                    (exact.result, unexpected),
+                    (Some(result), 0),
+                    "{operation:?} {operands:x?}"
+                );
+                agreed += 1;
+            }
+        }
+        assert!(agreed > 15_000, "{agreed}");
+    }
+}

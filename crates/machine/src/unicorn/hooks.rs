@@ -11,9 +11,10 @@ use unicorn_engine::{HookType, MemType, Prot, TlbEntry, uc_engine, uc_error, uc_
 
 use super::registers::Handle;
 use super::uses_xer;
-use super::view::{OWN_CODE, View, needs_interpreter};
+use super::view::{OWN_CODE, View};
 use crate::core::{CHECKPOINT_DISTANCE, Core, Served};
-use crate::{Access, Address, Fault, Gate, Host, Memory, PAGE_SIZE, Region, interpret};
+use crate::memory::RESERVED;
+use crate::{Access, Address, Fault, Gate, Host, PAGE_SIZE, Region, interpret};
 
 /// Unicorn's TLB grows only when it is flushed, so a flush follows this many
 /// fills, and then twice as many each time.
@@ -77,8 +78,9 @@ pub struct Hooks {
     checkpoint: u64,
     /// The end of the last block that was counted.
     block_end: Address,
-    /// For each page, whether its blocks need only be counted and metered.
-    plain: Box<[bool; PAGES]>,
+    /// For each page that has been fetched from, the physical address of its copy. Plain numbers,
+    /// so that they start as untouched zeros.
+    copies: Box<[u32; PAGES]>,
     /// The last instruction of that block, if Unicorn has a placeholder for it.
     pub placeholder: Option<Address>,
     /// A block of the machine's own that is to run once.
@@ -101,7 +103,7 @@ impl Hooks {
             limit: 0,
             checkpoint: 0,
             block_end: Address::NULL,
-            plain: vec![false; PAGES].try_into().expect("the lengths agree"),
+            copies: vec![0; PAGES].try_into().expect("the lengths agree"),
             placeholder: None,
             own_block: None,
             lagging: core.meter.as_ref().is_some_and(|meter| meter.can_lag()),
@@ -138,10 +140,21 @@ impl Hooks {
         self.checkpoint = limit.min(core.executed.saturating_add(CHECKPOINT_DISTANCE));
     }
 
-    /// Copies `page` anew, and tells whether Unicorn has seen it.
-    pub fn refresh(&mut self, page: Address, memory: &Memory) -> bool {
-        self.plain[(page.0 / PAGE_SIZE) as usize] = false;
-        self.view.refresh(page, memory)
+    /// Whether the last instruction of `block` is for the interpreter.
+    #[inline]
+    fn ends_in_placeholder(&self, block: Region) -> bool {
+        let last = (block.end() - 4).0;
+        let copy = Address(self.copies[(last / PAGE_SIZE) as usize]);
+        self.view.looks_replaced(copy + last % PAGE_SIZE)
+    }
+
+    /// Whether `block` needs only to be counted and metered.
+    #[inline]
+    fn is_plain(&self, block: Region, core: &Core) -> bool {
+        core.executed + u64::from(block.len / 4) <= self.checkpoint
+            && block.start < RESERVED
+            && core.attention.is_none()
+            && !self.ends_in_placeholder(block)
     }
 
     fn empty_log(&mut self, core: &mut Core) {
@@ -252,13 +265,9 @@ impl Hooks {
         if let Some(gate) = core.gate_at(pc) {
             return self.call_host(core, host, gate);
         }
-        let last = block.end() - 4;
-        if self.begin(core, block)
-            && (core.memory.allows(last, Access::Write)
-                || interpret::fetch(last, &core.memory).is_ok_and(needs_interpreter))
-        {
+        if self.begin(core, block) && self.ends_in_placeholder(block) {
             // The next block comes here too.
-            (self.placeholder, self.checkpoint) = (Some(last), 0);
+            (self.placeholder, self.checkpoint) = (Some(block.end() - 4), 0);
         }
     }
 
@@ -284,9 +293,8 @@ impl Hooks {
             return Err(Event::Refused(access));
         }
         if access == Access::Execute {
-            let (copy, corrected) = self.view.of(page, &core.memory).ok_or(Event::ViewFull)?;
-            let plain = !corrected && Gate::at(page).is_none() && core.attention.is_none();
-            self.plain[(page.0 / PAGE_SIZE) as usize] = plain;
+            let copy = self.view.of(page, &core.memory).ok_or(Event::ViewFull)?;
+            self.copies[(page.0 / PAGE_SIZE) as usize] = copy.0;
             return Ok((copy, Prot::EXEC));
         }
         self.tlb_fills += 1;
@@ -332,9 +340,7 @@ pub unsafe fn install(hooks: NonNull<Hooks>) -> Result<(), uc_error> {
 extern "C" fn on_block(_: *mut uc_engine, pc: u64, len: u32, hooks: &mut Hooks) {
     let (core, start) = (hooks.lent().0, Address(pc as u32));
     let block = Region { start, len };
-    if core.executed + u64::from(len / 4) > hooks.checkpoint
-        || !hooks.plain[(start.0 / PAGE_SIZE) as usize]
-    {
+    if !hooks.is_plain(block, core) {
         on_special_block(hooks, start.0, len);
     } else if core.meter.is_none() {
         hooks.count(core, block);

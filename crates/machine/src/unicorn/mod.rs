@@ -126,7 +126,7 @@ impl Reference {
                 continue;
             }
             for page in (region.start.0..region.end().0).step_by(PAGE_SIZE as usize) {
-                if self.hooks().refresh(Address(page), &core.memory) {
+                if self.hooks().view.refresh(Address(page), &core.memory) {
                     let (start, end) = (page.into(), (page + PAGE_SIZE).into());
                     self.lend(core, None, |it| {
                         it.0.ctl_remove_cache(start, end).expect("it is mapped")

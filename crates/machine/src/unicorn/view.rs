@@ -32,7 +32,7 @@ const OF_WRITABLE: u32 = 0;
 const OF_OWN_CODE: u32 = 1;
 
 /// Whether Unicorn's result can differ from the 750's, or needs state that Unicorn does not keep.
-pub fn needs_interpreter(instruction: Instruction) -> bool {
+fn needs_interpreter(instruction: Instruction) -> bool {
     use Opcode::*;
     let format = instruction.transfer().map(|it| it.format);
     instruction.has_reserved_bits()
@@ -54,8 +54,8 @@ pub fn needs_interpreter(instruction: Instruction) -> bool {
 
 pub struct View {
     copies: Mapping,
-    /// The number of each page's copy, and whether that has a placeholder.
-    pages: FxHashMap<Address, (u32, bool)>,
+    /// The number of each page's copy.
+    pages: FxHashMap<Address, u32>,
 }
 
 impl View {
@@ -81,48 +81,45 @@ impl View {
         }
     }
 
-    /// The physical address of the copy of `page`, and whether that has a placeholder. None if
-    /// there is no room for it.
-    pub fn of(&mut self, page: Address, memory: &Memory) -> Option<(Address, bool)> {
-        let (copy, corrected) = match self.pages.get(&page) {
-            _ if page == OWN_CODE => (OF_OWN_CODE, true),
-            _ if memory.allows(page, Access::Write) => (OF_WRITABLE, true),
+    /// The physical address of the copy of `page`. None if there is no room for it.
+    pub fn of(&mut self, page: Address, memory: &Memory) -> Option<Address> {
+        let copy = match self.pages.get(&page) {
+            _ if page == OWN_CODE => OF_OWN_CODE,
+            _ if memory.allows(page, Access::Write) => OF_WRITABLE,
             Some(&known) => known,
             None => {
                 let next = OF_OWN_CODE + 1 + self.pages.len() as u32;
-                (next < COPIES.len / PAGE_SIZE).then(|| self.copy(page, next, memory))?
+                (next < COPIES.len / PAGE_SIZE).then(|| self.pages.insert(page, next))?;
+                self.refresh(page, memory);
+                next
             }
         };
-        Some((COPIES.start + copy * PAGE_SIZE, corrected))
+        Some(COPIES.start + copy * PAGE_SIZE)
     }
 
-    fn copy(&mut self, page: Address, copy: u32, memory: &Memory) -> (u32, bool) {
-        let words = memory.words(Region {
-            start: page,
-            len: PAGE_SIZE,
-        });
-        let mut corrected = false;
-        let seen = words
-            .expect("code is readable")
-            .map(|word| match Instruction::decode(word) {
-                Some(instruction) if needs_interpreter(instruction) => {
-                    corrected = true;
-                    PLACEHOLDER
-                }
-                Some(_) => word,
-                None => ILLEGAL,
-            });
-        self.fill(copy, seen);
-        self.pages.insert(page, (copy, corrected));
-        (copy, corrected)
+    /// Whether the word at a physical address is a placeholder, or the guest's own `b` like it.
+    #[inline]
+    pub fn looks_replaced(&self, physical: Address) -> bool {
+        let at = (physical - COPIES.start) as usize;
+        u32::load(self.copies.get(at..at + 4)) == PLACEHOLDER
     }
 
     /// Makes the copy of `page` anew, if it has one, and tells whether it has.
     pub fn refresh(&mut self, page: Address, memory: &Memory) -> bool {
-        let known = self.pages.get(&page).copied();
-        known
-            .map(|(copy, _)| self.copy(page, copy, memory))
-            .is_some()
+        let Some(&copy) = self.pages.get(&page) else {
+            return false;
+        };
+        let words = memory.words(Region {
+            start: page,
+            len: PAGE_SIZE,
+        });
+        let seen = |word| match Instruction::decode(word) {
+            Some(instruction) if needs_interpreter(instruction) => PLACEHOLDER,
+            Some(_) => word,
+            None => ILLEGAL,
+        };
+        self.fill(copy, words.expect("code is readable").map(seen));
+        true
     }
 
     /// Forgets every copy.

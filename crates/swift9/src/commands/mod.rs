@@ -1,6 +1,7 @@
 //! The subcommands, one module each.
 
 pub mod build;
+mod calibrate;
 mod compare;
 mod completions;
 mod debug;
@@ -8,6 +9,7 @@ mod doctor;
 mod heap;
 mod inspect;
 mod leaks;
+mod machine;
 mod outputs;
 mod package;
 mod run;
@@ -35,6 +37,8 @@ pub enum Command {
     Test(Box<test::Args>),
     /// Run a program on several runtimes, and show the results side by side
     Compare(Box<compare::Args>),
+    /// Measure a real G3, and describe it for --machine
+    Calibrate(calibrate::Args),
     /// Describe a program, and tell whether it will run
     Inspect(inspect::Args),
     /// Manage the Swift cross compiler
@@ -61,6 +65,7 @@ impl Command {
             Self::Debug(args) => debug::execute(*args),
             Self::Test(args) => test::execute(*args),
             Self::Compare(args) => compare::execute(*args),
+            Self::Calibrate(args) => calibrate::execute(args),
             Self::Inspect(args) => inspect::execute(args),
             Self::Toolchain(args) => toolchain::execute(args),
             Self::Doctor => Ok(doctor::execute()),

@@ -10,6 +10,8 @@ use swift9_emulator::Report;
 use swift9_emulator::timing::{Call, Detail, Mac, Profile, Row, Timing};
 use swift9_toolchain::write_atomically;
 
+use super::machine;
+
 /// How to count cycles, and what to show of them.
 #[derive(clap::Args)]
 #[group(id = "counting")]
@@ -18,8 +20,8 @@ pub struct Options {
     /// How much of the processor to model [default: off, or exact if cycles are asked for]
     #[arg(long, value_name = "MODE")]
     timing: Option<Mode>,
-    /// Whose clock, bus and cache: beige-233, blue-300 or blue-450
-    #[arg(long, value_name = "NAME", default_value_t)]
+    /// Whose clock, bus and cache: beige-233, blue-300, blue-450, or a file from `swift9 calibrate`
+    #[arg(long, value_name = "NAME|FILE", default_value_t, value_parser = machine::parse)]
     pub machine: Mac,
     /// Show cycles, stalls, misses and mispredictions
     #[arg(long)]

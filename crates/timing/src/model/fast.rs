@@ -4,24 +4,10 @@ use super::Model;
 use super::blocks::Header;
 use super::outcome::Outcome;
 use super::transitions::SegmentId;
-use crate::cache::{Hierarchy, LINE};
-use crate::decode::{Operand, decode, multiply_cycles};
+use crate::cache::LINE;
+use crate::decode::decode;
 use crate::pipeline::Pipeline;
 use crate::{Detail, Pc};
-
-impl Operand {
-    /// The four bits that `value` adds to an outcome.
-    #[inline(always)]
-    pub(super) fn judge(self, value: u32, hierarchy: &mut Hierarchy) -> u8 {
-        match self {
-            Self::Address(direction, size) => {
-                hierarchy.transfer(direction, value, size.into()).bits()
-            }
-            Self::Multiplier { signed } => multiply_cycles(value, signed),
-            Self::None | Self::Barrier => 0,
-        }
-    }
-}
 
 impl Model {
     /// Does what [`Self::time_plainly`] would.
@@ -61,10 +47,7 @@ impl Model {
             {
                 fetch_up_to(index, self, &mut outcome);
                 let value = self.operands.values[index as usize];
-                outcome.set_operand(
-                    index - first,
-                    each.operand.judge(value, &mut self.hierarchy),
-                );
+                outcome.set_operand(index - first, self.hierarchy.judge(each.operand, value));
                 probe += 1;
             }
             fetch_up_to(end - 1, self, &mut outcome);

@@ -9,9 +9,8 @@ use super::shortcuts::Answers;
 use super::transitions::SegmentId;
 use super::{Detail, Model};
 use crate::Pc;
-use crate::cache::{Data, LINE};
-use crate::decode::Operand;
-use crate::predictor::History;
+use crate::cache::{Data, Hierarchy, LINE, Question, SeriesId};
+use crate::predictor::{History, Predictor};
 
 /// With this many routes, the model asks to forget them.
 const MAX_ROUTES: usize = 1 << 16;
@@ -51,19 +50,30 @@ pub struct Route {
 /// What the caches and predictors are asked about a route, each kind in order.
 #[derive(Clone)]
 struct Questions {
-    lines: Box<[u32]>,
-    operands: Box<[Operand]>,
+    lines: SeriesId,
+    operands: Box<[Question]>,
     histories: Box<[History]>,
-    targets: Box<[Pc]>,
+    targets: SeriesId,
+    target_count: usize,
 }
 
 impl Route {
-    fn questions(&self, blocks: &Blocks) -> Option<Questions> {
+    /// Makes its questions, if it has none and their answers have room.
+    fn prepare(&mut self, blocks: &Blocks, hierarchy: &mut Hierarchy, predictor: &mut Predictor) {
         let lessons = || {
             self.legs
                 .iter()
                 .map(|&(block, next)| block.site.lesson(next))
         };
+        let (histories, targets) = (
+            || lessons().filter_map(|it| it.history),
+            || lessons().filter_map(|it| it.target),
+        );
+        if self.questions.is_some()
+            || !Answers::have_room(self.operands, histories().count() + targets().count())
+        {
+            return;
+        }
         let lines = |(block, _): &(Header, _)| {
             block.start.0 / LINE..=block.start.after(block.len - 1).0 / LINE
         };
@@ -73,14 +83,13 @@ impl Route {
             .legs
             .iter()
             .flat_map(|(block, _)| blocks.probes(block.id));
-        let questions = Questions {
-            lines: lines.into(),
-            operands: probes.map(|it| it.operand).collect(),
-            histories: lessons().filter_map(|it| it.history).collect(),
-            targets: lessons().filter_map(|it| it.target).collect(),
-        };
-        let branches = questions.histories.len() + questions.targets.len();
-        Answers::have_room(self.operands, branches).then_some(questions)
+        self.questions = Some(Questions {
+            lines: hierarchy.code.add_series(lines.into()),
+            operands: probes.map(|it| Question::new(it.operand)).collect(),
+            histories: histories().collect(),
+            targets: predictor.add_targets(targets()),
+            target_count: targets().count(),
+        });
     }
 
     /// Its segments, with the outcomes that `answers` stand for.
@@ -98,7 +107,7 @@ impl Route {
         let bits = |range: std::ops::Range<usize>| {
             range.rev().map(move |at| answers.branches >> at & 1 != 0)
         };
-        let targets = questions.targets.len();
+        let targets = questions.target_count;
         let (mut against, mut cached) = (
             bits(targets..targets + questions.histories.len()),
             bits(0..targets),
@@ -164,8 +173,8 @@ impl Model {
             let route = &mut self.routes[id as usize];
             let mut operands;
             (operands, log) = rest.split_at(route.operands);
-            if route.questions.is_none() && !self.attended {
-                route.questions = route.questions(&self.blocks);
+            if !self.attended {
+                route.prepare(&self.blocks, &mut self.hierarchy, &mut self.predictor);
             }
             for index in 0..route.legs.len() {
                 let (block, to) = self.routes[id as usize].legs[index];
@@ -197,6 +206,8 @@ impl Model {
     pub fn forget_routes(&mut self) {
         self.forget_transitions();
         self.routes.clear();
+        self.hierarchy.code.forget_series();
+        self.predictor.forget_targets();
         self.blocks = Blocks::new(self.detail);
     }
 
@@ -219,26 +230,24 @@ impl Model {
     }
 
     /// Times routes for as long as their code is in the cache, and gives the rest of `log`.
+    #[inline(never)]
     fn replay_quickly<'a>(&mut self, mut log: &'a [u32]) -> &'a [u32] {
         while let Some((&id, rest)) = log.split_first()
             && let Some(questions) = &self.routes[id as usize].questions
-            && self.hierarchy.fetch_if_present(&questions.lines)
+            && self.hierarchy.code.hit_all(questions.lines)
         {
-            let (hierarchy, predictor) = (&mut *self.hierarchy, &mut *self.predictor);
-            let (mut answers, values) =
-                (Answers::default(), rest.split_at(questions.operands.len()));
-            for (operand, &value) in questions.operands.iter().zip(values.0) {
-                answers.operands =
-                    answers.operands << Data::BITS | u64::from(operand.judge(value, hierarchy));
-            }
-            for &history in &questions.histories {
-                answers.branches = 2 * answers.branches + u32::from(predictor.learn(history));
-            }
-            for &target in &questions.targets {
-                answers.branches = 2 * answers.branches + u32::from(predictor.recall(target));
-            }
-            self.take_shortcut(id, answers);
-            log = values.1;
+            let (values, predictor);
+            ((values, log), predictor) = (
+                rest.split_at(questions.operands.len()),
+                &mut *self.predictor,
+            );
+            let operands = self.hierarchy.judge_all(&questions.operands, values);
+            let learn =
+                |bits: u32, &history: &History| 2 * bits + u32::from(predictor.learn(history));
+            let against = questions.histories.iter().fold(0, learn);
+            let cached = predictor.recall_all(questions.targets, questions.target_count);
+            let branches = against.unbounded_shl(questions.target_count as u32) | cached;
+            self.take_shortcut(id, Answers { operands, branches });
         }
         log
     }

@@ -109,3 +109,40 @@ fn an_address_is_followed_through_the_stack() {
     at(&mut rig, "lwz r3, 64(r4); blr", 0x100_0000);
     assert_eq!(rig.count(Count::DataMisses), 2);
 }
+
+#[test]
+fn a_dirty_line_is_written_back_before_the_next_miss() {
+    let each_line = |text: &str, lines: u32| {
+        let mut rig = Rig::new();
+        let mut walk = || {
+            (0..lines)
+                .map(|line| at(&mut rig, text, 0x100_0000 + 32 * line))
+                .sum::<u64>()
+        };
+        [walk(), walk(), walk()][2] / u64::from(lines)
+    };
+    let (clean, dirty) = ("lwz r3, 0(r4); blr", "lwz r3, 0(r4); stw r3, 0(r4); blr");
+    // Four beats of L2 at half speed, and then four of a bus at a third.
+    assert_eq!(
+        [clean, dirty].map(|text| each_line(text, 4096)),
+        [14, 14 + 8]
+    );
+    assert_eq!(
+        [clean, dirty].map(|text| each_line(text, 32768)),
+        [45, 45 + 8 + 12]
+    );
+}
+
+#[test]
+fn touches_and_cleared_lines_cannot_run_ahead_of_the_bus() {
+    for (text, cycles) in [("dcbt r0, r4; blr", 45), ("dcbz r0, r4; blr", 8 + 12)] {
+        let mut rig = Rig::new();
+        let each = (0..40_000).map(|line| at(&mut rig, text, 0x100_0000 + 32 * line));
+        assert_eq!(each.last(), Some(cycles), "{text}");
+    }
+}
+
+#[test]
+fn eieio_takes_one_cycle_between_stores() {
+    crate::rig::check(&[("stw r3, 0(r4); eieio", 2.0)]);
+}

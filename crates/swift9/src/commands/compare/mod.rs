@@ -16,7 +16,7 @@ use swift9_toolchain::child::MAX_OUTPUT;
 use swift9_toolchain::interrupt;
 
 use super::runtimes::{self, Runtimes};
-use super::{build, run};
+use super::{build, machine, run};
 
 /// The arguments of `swift9 compare`.
 #[derive(clap::Args)]
@@ -33,8 +33,8 @@ pub struct Args {
     /// Write one JSON object
     #[arg(long)]
     json: bool,
-    /// Whose clock, bus and cache: beige-233, blue-300 or blue-450
-    #[arg(long, value_name = "NAME", default_value_t)]
+    /// Whose clock, bus and cache: beige-233, blue-300, blue-450, or a file from `swift9 calibrate`
+    #[arg(long, value_name = "NAME|FILE", default_value_t, value_parser = machine::parse)]
     machine: Mac,
     #[command(flatten)]
     compiling: build::Options,

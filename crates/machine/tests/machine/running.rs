@@ -1,52 +1,9 @@
 //! The machine's counts, stops and faults.
 
-use std::ops::ControlFlow;
-
 use swift9_machine::asm::*;
 use swift9_machine::*;
 
-/// Doubles r3, and stops the machine if it was 0.
-#[derive(Default)]
-struct Doubler {
-    called_after: Vec<u64>,
-}
-
-impl Host for Doubler {
-    fn call(&mut self, _: Gate, cpu: &mut Cpu, _: &mut Memory, count: u64) -> ControlFlow<()> {
-        self.called_after.push(count);
-        match cpu.gpr(3) {
-            0 => return ControlFlow::Break(()),
-            value => cpu.set_gpr(3, 2 * value),
-        }
-        ControlFlow::Continue(())
-    }
-}
-
-/// A machine about to run `code`, with a page of data at r10, a gate in CTR and the code at r11.
-fn machine(code: &[u32]) -> (Machine, Address, Address) {
-    let mut machine = Machine::new().unwrap();
-    let gate = machine.add_gate().unwrap();
-    let memory = machine.memory_mut();
-    let pc = memory.map(4096, Protection::Code).unwrap().start;
-    let data = memory.map(4096, Protection::Data).unwrap().start;
-    memory.place_code(pc, code);
-    let mut registers = Registers {
-        pc,
-        ctr: gate.address().0,
-        ..Registers::default()
-    };
-    (registers.gpr[10], registers.gpr[11]) = (data.0, pc.0);
-    machine.set_registers(&registers);
-    (machine, pc, data)
-}
-
-fn run(machine: &mut Machine, limit: u64) -> Stop {
-    machine.run(limit, &mut Doubler::default())
-}
-
-fn bad(access: Access, address: Address) -> Fault {
-    Fault::BadAccess(BadAccess { access, address })
-}
+use crate::rig::*;
 
 #[test]
 fn stops_after_any_number_of_instructions_even_in_hot_code() {
