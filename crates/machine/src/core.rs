@@ -6,9 +6,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::{Address, Attention, Cpu, Gate, Host, Memory, Meter, Region};
 
-/// How many instructions may pass before an interrupt is noticed.
-pub const CHECKPOINT_DISTANCE: u64 = 1 << 20;
-
 pub struct Core {
     /// Instructions so far.
     pub executed: u64,

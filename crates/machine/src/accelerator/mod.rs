@@ -7,6 +7,7 @@
 mod code;
 mod emit;
 mod log;
+mod pinning;
 mod signal;
 mod trace;
 mod translations;
@@ -25,8 +26,6 @@ use crate::{
     Access, Address, Attention, Fault, Gate, Host, Memory, PAGE_SIZE, Region, Stop, interpret,
 };
 
-/// The most instructions that translated code runs before the engine looks round.
-const STRETCH: u64 = 1 << 17;
 /// The most instructions in a block that is interpreted.
 const LONGEST_BLOCK: u32 = 256;
 
@@ -184,7 +183,7 @@ impl Accelerator {
     fn enter(&mut self, core: &mut Core, entry: Entry, allowed: u64) {
         let (stretch, cursor) = match &mut self.log {
             Some(log) => (Log::INSTRUCTIONS, log.make_room(core)),
-            None => (STRETCH, std::ptr::null_mut()),
+            None => (u64::MAX, std::ptr::null_mut()),
         };
         let (exit, cursor) = self
             .translations

@@ -17,6 +17,9 @@ const LONG_ENOUGH: usize = 64;
 /// seldom be used again.
 const MOST_OPERANDS: usize = 16;
 const MOST_BRANCHES: usize = 10;
+/// A meter has work for each route, so a trace for one goes on through loops and other traces until
+/// it has so many instructions.
+const SHORTEST_ROUTE: usize = 32;
 
 /// An instruction, and where the guest went from it.
 #[derive(Clone, Copy)]
@@ -159,9 +162,9 @@ impl Recording {
             && pc <= last.pc
             && self.steps.iter().any(|it| it.pc == pc);
         let branches = self.steps.iter().filter(|it| it.is_branch()).count();
-        loops
+        let is_short = core.meter.is_some() && self.steps.len() < SHORTEST_ROUTE;
+        !is_short && (loops || self.depth == 0 && translations.has(pc))
             || self.depth < 0
-            || self.depth == 0 && translations.has(pc)
             || self.steps.len() >= LONG_ENOUGH
             || core.meter.is_some() && branches == MOST_BRANCHES
     }

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, Exit, Offset, SiteId};
 use super::emit::{self, Mode};
+use super::pinning::Pinning;
 use super::signal::Catching;
 use super::trace::{self, Step};
 use crate::core::Core;
@@ -17,12 +18,14 @@ const MOST_SITES: usize = 1 << 19;
 /// The same happens when code that has been overwritten has been met this often.
 const MOST_STALE: u32 = 1000;
 /// Jumps are linked in batches, so many instructions apart, since each needs two system calls.
+/// That is also how often the running trace is sampled.
 const LINK_INTERVAL: u64 = 1 << 17;
 
 /// Where a trace begins.
 #[derive(Clone, Copy)]
 pub struct Entry {
     code: Offset,
+    first_site: SiteId,
     /// Its instructions.
     pub len: u32,
     /// Those of them up to its first branch.
@@ -54,6 +57,7 @@ struct Site {
 pub struct Translations {
     code: Code,
     mode: Mode,
+    pinning: Pinning,
     /// False once the host has refused what translated code needs.
     usable: bool,
     heads: FxHashMap<Address, Known>,
@@ -73,10 +77,12 @@ pub struct Translations {
 
 impl Translations {
     pub fn new(core: &mut Core) -> Option<Self> {
-        let mode = Mode::of(core);
+        let pinning = Pinning::new();
+        let mode = Mode::of(core, pinning.chosen);
         Some(Self {
             code: Code::new(mode).ok()?,
             mode,
+            pinning,
             usable: mode.can_watch(core),
             heads: FxHashMap::default(),
             sites: Vec::new(),
@@ -137,6 +143,12 @@ impl Translations {
                 .any(|it| it.contains(Address(page * PAGE_SIZE)))
         };
         let mut outdated = !changed.is_empty() && self.pages.iter().any(is_translated);
+        if core.executed >= self.due
+            && let Some(Known::Trace(entry)) = self.heads.get(&core.cpu.pc())
+        {
+            let steps = &self.steps[entry.first_site.0 as usize..][..entry.len as usize];
+            outdated |= self.pinning.sample(steps);
+        }
         if self.usable {
             let linked = self.code.link(&std::mem::take(&mut self.linkable));
             self.usable = linked.is_ok() && core.memory.is_guarded();
@@ -161,7 +173,8 @@ impl Translations {
         if let Some(meter) = core.route_meter() {
             meter.forget();
         }
-        (self.mode, self.attention_version) = (Mode::of(core), attention_version(core));
+        (self.mode, self.attention_version) =
+            (Mode::of(core, self.pinning.chosen), attention_version(core));
         self.usable = self.code.reset(self.mode).is_ok()
             && core.memory.is_guarded()
             && self.mode.can_watch(core);
@@ -212,6 +225,7 @@ impl Translations {
             .map_or(steps.len(), |last| last + 1);
         let entry = Entry {
             code: start,
+            first_site,
             len: len.into(),
             first_block: first_block as u32,
         };
@@ -229,6 +243,7 @@ impl Translations {
         budget: u64,
         log: *mut u32,
     ) -> (Exit, *mut u32) {
+        let budget = budget.min(self.due - core.executed + trace::LONGEST as u64);
         // SAFETY: there is an entry only while the memory is guarded and the mode is the core's.
         let ran = unsafe { self.code.enter(entry.code, core, budget, log) };
         core.executed += budget - ran.budget;

@@ -12,7 +12,7 @@ use unicorn_engine::{HookType, MemType, Prot, TlbEntry, uc_engine, uc_error, uc_
 use super::registers::Handle;
 use super::uses_xer;
 use super::view::{OWN_CODE, View};
-use crate::core::{CHECKPOINT_DISTANCE, Core, Served};
+use crate::core::{Core, Served};
 use crate::memory::RESERVED;
 use crate::{Access, Address, Fault, Gate, Host, PAGE_SIZE, Region, interpret};
 
@@ -22,6 +22,9 @@ const FIRST_TLB_FLUSH: u64 = 1024;
 
 /// How many blocks a meter may lag by.
 const LOG_LEN: usize = 512;
+
+/// How many instructions may pass before an interrupt is noticed.
+const CHECKPOINT_DISTANCE: u64 = 1 << 20;
 
 /// The pages in 4 GB.
 const PAGES: usize = 1 << 20;

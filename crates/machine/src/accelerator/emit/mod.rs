@@ -47,6 +47,7 @@ use swift9_isa::{Instruction, Unit};
 use self::branch::Exit;
 pub use self::routines::{Routines, routines};
 use super::code::{Code, Offset, SiteId};
+use super::pinning::Pinned;
 use super::trace::{self, Step};
 use crate::core::Core;
 use crate::state::State;
@@ -59,18 +60,8 @@ const RCX: Host = 1;
 const RDX: Host = 2;
 const LOG: Host = 13;
 
-/// The guest's registers that stay in the host's. The last gives way to the log.
-const PINNED: [(usize, Host); 9] = [
-    (3, 3),
-    (4, 6),
-    (1, 7),
-    (5, 8),
-    (0, 9),
-    (30, 10),
-    (6, 11),
-    (31, 12),
-    (29, LOG),
-];
+/// Where the guest's [`Pinned`] registers stay. The last gives way to the log.
+const HOSTS: [Host; size_of::<Pinned>()] = [3, 6, 7, 8, 9, 10, 11, 12, LOG];
 
 /// What is added to the address of the state, so that short offsets reach more of it.
 const BIAS: i32 = 128;
@@ -99,6 +90,7 @@ pub fn suits_host() -> bool {
 /// What translated code must do besides executing.
 #[derive(Clone, Copy, Default)]
 pub struct Mode {
+    pinned: Pinned,
     logs_routes: bool,
     logs_operands: bool,
     /// The host hears of every block, so no trace leads to another.
@@ -110,8 +102,11 @@ pub struct Mode {
 }
 
 impl Mode {
-    pub fn of(core: &mut Core) -> Self {
-        let mut mode = Self::default();
+    pub fn of(core: &mut Core, pinned: Pinned) -> Self {
+        let mut mode = Self {
+            pinned,
+            ..Self::default()
+        };
         if let Some(meter) = core.route_meter() {
             (mode.logs_routes, mode.logs_operands) = (true, meter.needs_operands());
         }
@@ -129,8 +124,9 @@ impl Mode {
         self.grains.is_some() || !core.attention.as_ref().is_some_and(|it| it.is_watching())
     }
 
-    fn pinned(self) -> &'static [(usize, Host)] {
-        &PINNED[..PINNED.len() - usize::from(self.logs_routes)]
+    fn pinned(self) -> impl Iterator<Item = (usize, Host)> {
+        let all = self.pinned.map(usize::from).into_iter().zip(HOSTS);
+        all.filter(move |&(_, host)| host != LOG || !self.logs_routes)
     }
 }
 
@@ -344,7 +340,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn place(&self, number: usize) -> Place {
-        let pinned = self.mode.pinned().iter().find(|it| it.0 == number);
+        let pinned = self.mode.pinned().find(|it| it.0 == number);
         pinned.map_or(Place::Slot(slot(number)), |it| Place::Host(it.1))
     }
 

@@ -86,13 +86,13 @@ pub fn routines(mode: Mode, code: &Code) -> (Vec<u8>, Routines) {
 
 impl Emitter<'_> {
     fn spill(&mut self) {
-        for &(number, host) in self.mode.pinned() {
+        for (number, host) in self.mode.pinned() {
             x86!(self; mov [BYTE rbp + slot(number)], Rd(host));
         }
     }
 
     fn reload(&mut self) {
-        for &(number, host) in self.mode.pinned() {
+        for (number, host) in self.mode.pinned() {
             x86!(self; mov Rd(host), [BYTE rbp + slot(number)]);
         }
     }
