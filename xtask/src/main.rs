@@ -68,6 +68,8 @@ enum Task {
     Bench(bench::Args),
     /// Run fixtures/ in every configuration
     Fixtures,
+    /// Check that every fixture has the same counts on both engines
+    Engines,
     /// Check that the portable fixtures' expected output is what x86-64 Swift prints
     Reference {
         /// Write it instead
@@ -105,6 +107,7 @@ fn main() -> Result<()> {
         Task::Timing(output) => timing::run(output),
         Task::Bench(args) => bench::run(&args),
         Task::Fixtures => fixtures::run(),
+        Task::Engines => fixtures::on_both_engines(true),
         Task::Reference { bless } => fixtures::reference(bless),
         Task::ToolboxPage => test::write_toolbox_page(),
         Task::Dist => release::dist().map(drop),

@@ -17,7 +17,7 @@ const LEFT_OUT: &str = "\
 Left to `cargo xtask test --full`:
   - most of Swift's own tests: this ran one in four of test/, each at one level on one design
   - the tests of the packages in Swift's source, but for Yams's quick ones
-  - fixtures/tasks and fixtures/concurrency at -Onone and on the other three designs
+  - fixtures/tasks and fixtures/concurrency at -Onone, on the other three designs and on Unicorn alone
   - all the fixtures as Mach-O, and on x86-64 Swift
   - the crates' public API against the release's";
 
@@ -55,6 +55,7 @@ pub fn run(full: bool) -> Result<()> {
         true => fixtures::reference(false).and_then(|()| fixtures::run()),
         false => fixtures::run_some(),
     })?;
+    timed("engines", || fixtures::on_both_engines(full))?;
     timed("timing", || crate::timing::run(Default::default()))?;
     let files_only = !full;
     timed("releases", || compat::run(&compat::Options { files_only }))?;

@@ -144,5 +144,7 @@ fn touches_and_cleared_lines_cannot_run_ahead_of_the_bus() {
 
 #[test]
 fn eieio_takes_one_cycle_between_stores() {
-    crate::rig::check(&[("stw r3, 0(r4); eieio", 2.0)]);
+    // As Paul Mackerras measured them on a G3.
+    let eight = "stw r3, 0(r4); ".repeat(8) + "eieio";
+    crate::rig::check(&[("stw r3, 0(r4); eieio", 2.0), (&eight, 9.0)]);
 }
