@@ -9,20 +9,22 @@ pub const CA: u32 = 1 << 29;
 /// The bits of XER that count the bytes of `lswx` and `stswx`.
 const BYTE_COUNT: u32 = 0x7f;
 
-/// LT, GT and EQ of one field of the condition register, such that the difference of two
-/// numbers is the field that compares them: LT is bit 62, GT is being positive, and EQ is a low
-/// word of 0. So a comparison is a subtraction and a store.
+/// One field of the condition register, such that the difference of two numbers is the field that
+/// compares them: LT is bit 62, GT is being positive, EQ is a low word of 0, and SO is bit 61
+/// differing from LT. So a comparison is a subtraction and a store.
 #[derive(Clone, Copy, Debug)]
 #[repr(transparent)]
 pub struct Condition(pub i64);
 
 impl Condition {
-    /// By the three bits, LT highest. Bit 32 keeps one with GT and EQ from being 0.
-    pub const ALL: [Self; 8] = {
-        let (mut all, mut bits) = ([Self(0); 8], 0);
-        while bits < 8 {
-            let (less, greater, equal) = (bits >> 2, bits >> 1 & 1, bits & 1);
-            all[bits as usize] = Self((1 - greater) << 63 | less << 62 | 1 << 32 | (1 - equal));
+    /// By the four bits, LT highest. Bit 32 keeps one with GT and EQ from being 0.
+    pub const ALL: [Self; 16] = {
+        let (mut all, mut bits) = ([Self(0); 16], 0);
+        while bits < 16 {
+            let (less, greater, equal, summary) =
+                (bits >> 3, bits >> 2 & 1, bits >> 1 & 1, bits & 1);
+            let top = (1 - greater) << 63 | less << 62 | (less ^ summary) << 61;
+            all[bits as usize] = Self(top | 1 << 32 | (1 - equal));
             bits += 1;
         }
         all
@@ -30,8 +32,9 @@ impl Condition {
 
     #[inline]
     fn bits(self) -> u32 {
-        let less = self.0 >> 62 & 1;
-        (less as u32) << 2 | u32::from(self.0 > 0) << 1 | u32::from(self.0 as u32 == 0)
+        let less = (self.0 >> 62 & 1) as u32;
+        let summary = less ^ (self.0 >> 61 & 1) as u32;
+        less << 3 | u32::from(self.0 > 0) << 2 | u32::from(self.0 as u32 == 0) << 1 | summary
     }
 }
 
@@ -40,8 +43,6 @@ impl Condition {
 pub struct State {
     pub gpr: [u32; 32],
     pub conditions: [Condition; 8],
-    /// The fourth bit of each field.
-    pub summaries: [bool; 8],
     pub lr: u32,
     pub ctr: u32,
     pub pc: Address,
@@ -60,7 +61,6 @@ impl State {
         Self {
             gpr: [0; 32],
             conditions: [Condition::ALL[0]; 8],
-            summaries: [false; 8],
             lr: 0,
             ctr: 0,
             pc: Address::NULL,
@@ -77,21 +77,22 @@ impl State {
     /// The four bits of a field of the condition register.
     #[inline]
     pub fn field(&self, field: usize) -> u32 {
-        self.conditions[field].bits() << 1 | u32::from(self.summaries[field])
+        self.conditions[field].bits()
     }
 
     /// Sets a field to the low four of `bits`.
     #[inline]
     pub fn set_field(&mut self, field: usize, bits: u32) {
-        self.conditions[field] = Condition::ALL[(bits >> 1 & 7) as usize];
-        self.summaries[field] = bits & 1 != 0;
+        self.conditions[field] = Condition::ALL[(bits % 16) as usize];
     }
 
     /// Sets a field by comparing two integers.
     #[inline]
     pub fn compare(&mut self, field: usize, a: impl Into<i64>, b: impl Into<i64>) {
         self.conditions[field] = Condition(a.into() - b.into());
-        self.summaries[field] = self.summary_overflow;
+        if self.summary_overflow {
+            self.set_field(field, self.field(field) | 1);
+        }
     }
 
     /// Bit `number` of the condition register, counted from the top.

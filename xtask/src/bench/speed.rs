@@ -25,7 +25,7 @@ const OURS: [&str; 7] = [
     "generics",
 ];
 /// Files of Swift's own suite, and how many repeats take each past [`LONG`].
-const SWIFTS: [(&str, &str); 2] = [("Prims", "2500"), ("Phonebook", "300")];
+const SWIFTS: [(&str, &str); 2] = [("Prims", "2100"), ("Phonebook", "370")];
 const LONG: f64 = 2e9;
 const SUITE: Part = Part {
     name: "benchmark",

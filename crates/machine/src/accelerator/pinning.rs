@@ -14,6 +14,8 @@ pub type Pinned = [u8; 9];
 
 /// A choice is made at so many samples, and then at four times as many.
 const FIRST_CHOICE: u64 = 16;
+/// Only so many before a choice are counted.
+const MOST_SAMPLES: u64 = 256;
 /// Everything is translated again only for this share of all uses.
 const LEAST_GAIN: f32 = 0.08;
 
@@ -38,7 +40,12 @@ impl Pinning {
 
     /// Notes that `trace` was running, and tells whether that has changed the choice.
     pub fn sample(&mut self, trace: &[Step]) -> bool {
-        for it in trace.iter().map(|step| step.instruction) {
+        let counted = if self.samples + MOST_SAMPLES >= self.next_choice {
+            trace
+        } else {
+            &[]
+        };
+        for it in counted.iter().map(|step| step.instruction) {
             let each = [it.reads() | it.stores(), it.writes() | it.updates()];
             for number in each
                 .into_iter()

@@ -1,6 +1,7 @@
 //! The traces that have been translated, and how often other blocks have run.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use swift9_isa::RegisterSet;
 
 use super::code::{Code, Exit, Offset, SiteId};
 use super::emit::{self, Mode};
@@ -78,7 +79,7 @@ pub struct Translations {
 impl Translations {
     pub fn new(core: &mut Core) -> Option<Self> {
         let pinning = Pinning::new();
-        let mode = Mode::of(core, pinning.chosen);
+        let mode = Mode::of(core, pinning.chosen, false);
         Some(Self {
             code: Code::new(mode).ok()?,
             mode,
@@ -127,9 +128,7 @@ impl Translations {
     /// Whether [`Self::take_care`] must come before any more guest code.
     #[inline]
     pub fn need_care(&self, core: &Core) -> bool {
-        core.executed >= self.due
-            || core.memory.has_changes()
-            || attention_version(core) != self.attention_version
+        core.executed >= self.due || core.memory.has_changes() || self.mode_is_outdated(core)
     }
 
     /// Links jumps, and forgets everything if any of it is out of date or there is too much. The
@@ -155,7 +154,7 @@ impl Translations {
             outdated |= !self.usable;
         }
         if outdated
-            || attention_version(core) != self.attention_version
+            || self.mode_is_outdated(core)
             || self.stale >= MOST_STALE
             || self.is_full()
             || core.route_meter().is_some_and(|meter| meter.is_full())
@@ -163,6 +162,12 @@ impl Translations {
             self.clear(core);
         }
         self.due = core.executed + LINK_INTERVAL;
+    }
+
+    #[inline]
+    fn mode_is_outdated(&self, core: &Core) -> bool {
+        attention_version(core) != self.attention_version
+            || core.cpu.state.summary_overflow && !self.mode.may_overflow
     }
 
     fn is_full(&self) -> bool {
@@ -173,8 +178,9 @@ impl Translations {
         if let Some(meter) = core.route_meter() {
             meter.forget();
         }
-        (self.mode, self.attention_version) =
-            (Mode::of(core, self.pinning.chosen), attention_version(core));
+        let may_overflow = self.mode.may_overflow || core.cpu.state.summary_overflow;
+        self.mode = Mode::of(core, self.pinning.chosen, may_overflow);
+        self.attention_version = attention_version(core);
         self.usable = self.code.reset(self.mode).is_ok()
             && core.memory.is_guarded()
             && self.mode.can_watch(core);
@@ -192,6 +198,11 @@ impl Translations {
         let Some(head) = steps.first().map(|it| it.pc).filter(|_| !self.is_full()) else {
             return;
         };
+        let may_set_so = |it: &Step| it.instruction.writes().meets(RegisterSet::OVERFLOW);
+        if !self.mode.may_overflow && steps.iter().any(may_set_so) {
+            self.mode.may_overflow = true;
+            return self.clear(core);
+        }
         let (first_site, start) = (SiteId(self.sites.len() as u32), self.code.next());
         let entry_of = |pc| match self.heads.get(&pc) {
             Some(Known::Trace(entry)) => Some(entry.code),

@@ -106,11 +106,13 @@ fn run(case: Case, engine: Engine) -> (Vec<u32>, Vec<Moment>) {
     let is_supported = cfg!(all(target_arch = "x86_64", target_os = "linux"));
     assert_eq!(machine.accelerate(), engine == Engine::Auto && is_supported);
     let mut moments = Vec::new();
-    for round in 0..120 {
-        let (registers, slice) = (
+    for round in 0..160 {
+        let (mut registers, slice) = (
             generate::registers(random, pc, data, gate.address()),
             random.u64(1..4 * len as u64),
         );
+        // Translated code is different once SO has been set.
+        registers.xer &= if round < 100 { !(1 << 31) } else { !0 };
         let has_faulted = moments
             .last()
             .is_some_and(|it: &Moment| it.stop != Stop::Limit);

@@ -9,7 +9,7 @@ use crate::state::{Condition, State};
 
 const SUMMARY_OVERFLOW: i8 = near(offset_of!(State, summary_overflow));
 
-static CONDITIONS: [Condition; 8] = Condition::ALL;
+static CONDITIONS: [Condition; 16] = Condition::ALL;
 
 // The bits of a field.
 const LT: usize = 0;
@@ -21,19 +21,22 @@ pub fn condition(field: usize) -> i8 {
     near(offset_of!(State, conditions) + 8 * field)
 }
 
-pub fn summary(field: usize) -> i8 {
-    near(offset_of!(State, summaries) + field)
-}
-
 impl Emitter<'_> {
     /// Sets a field from the difference in rax.
     pub(super) fn set_field(&mut self, field: usize) {
-        x86!(self
-            ; movzx ecx, BYTE [BYTE rbp + SUMMARY_OVERFLOW]
-            ; mov [BYTE rbp + condition(field)], rax
-            ; mov [BYTE rbp + summary(field)], cl
-        );
-        self.in_rax = Some(field);
+        if self.mode.may_overflow {
+            // SO flips bit 61, and a difference of 0 must not become positive by that.
+            x86!(self
+                ; movzx ecx, BYTE [BYTE rbp + SUMMARY_OVERFLOW]
+                ; lea edx, [rcx + rcx * 4]
+                ; test rax, rax
+                ; cmovz ecx, edx
+                ; shl rcx, 61
+                ; xor rax, rcx
+            );
+        }
+        x86!(self; mov [BYTE rbp + condition(field)], rax);
+        self.in_rax = Some(field).filter(|_| !self.mode.may_overflow);
     }
 
     /// Jumps if a bit of the condition register is `value`. It changes no register.
@@ -51,19 +54,21 @@ impl Emitter<'_> {
             (LT, false) if is_fresh => x86!(self; jns =>label),
             (GT, true) => x86!(self; jg =>label),
             (GT, false) => x86!(self; jle =>label),
-            (EQ, true) | (LT | SO, false) => x86!(self; jz =>label),
+            (SO, true) => x86!(self; jpo =>label),
+            (SO, false) => x86!(self; jpe =>label),
+            (EQ, true) | (LT, false) => x86!(self; jz =>label),
             _ => x86!(self; jnz =>label),
         }
     }
 
-    /// Sets the host's flags: greater for GT, zero for EQ, and not zero for the other two.
+    /// Sets the host's flags: not zero for LT, greater for GT, zero for EQ, and odd for SO.
     fn test_bit(&mut self, bit: usize) {
         let at = condition(bit / 4);
         match bit % 4 {
             LT => x86!(self; test BYTE [BYTE rbp + at + 7], 0x40),
             GT => x86!(self; cmp QWORD [BYTE rbp + at], BYTE 0),
             EQ => x86!(self; cmp DWORD [BYTE rbp + at], BYTE 0),
-            _ => x86!(self; cmp BYTE [BYTE rbp + summary(bit / 4)], 0),
+            _ => x86!(self; test BYTE [BYTE rbp + at + 7], 0x60),
         }
     }
 
@@ -74,11 +79,12 @@ impl Emitter<'_> {
         match bit % 4 {
             GT => x86!(self; setg Rb(host)),
             EQ => x86!(self; setz Rb(host)),
+            SO => x86!(self; setpo Rb(host)),
             _ => x86!(self; setnz Rb(host)),
         }
     }
 
-    /// Sets LT, GT and EQ of a field to the three bits in ecx.
+    /// Sets a field to the four bits in ecx.
     fn write_condition(&mut self, field: usize) {
         x86!(self
             ; mov rdx, QWORD CONDITIONS.as_ptr().addr() as i64
@@ -98,11 +104,8 @@ impl Emitter<'_> {
             self.read_bit(word.b(), RDX);
             x86!(self; lea ecx, [rdx + rcx * 2]; mov eax, truth_table; shr eax, cl; and eax, BYTE 1);
         }
-        if word.d() % 4 == SO {
-            return x86!(self; mov [BYTE rbp + summary(field)], al);
-        }
         x86!(self; xor ecx, ecx);
-        for bit in 4 * field..4 * field + SO {
+        for bit in 4 * field..=4 * field + SO {
             let host = if bit == word.d() { RAX } else { RDX };
             if host == RDX {
                 self.read_bit(bit, RDX);
@@ -135,9 +138,7 @@ impl Emitter<'_> {
             }
             (Mcrf, _) => x86!(self
                 ; mov rax, [BYTE rbp + condition(word.field_s())]
-                ; movzx ecx, BYTE [BYTE rbp + summary(word.field_s())]
                 ; mov [BYTE rbp + condition(word.field_d())], rax
-                ; mov [BYTE rbp + summary(word.field_d())], cl
             ),
             (Mfcr, _) => {
                 x86!(self; xor eax, eax);
@@ -150,12 +151,7 @@ impl Emitter<'_> {
             (Mtcrf, _) => {
                 let host = self.get(d, RAX);
                 for field in (0..8).filter(|field| word.cr_fields() & 0x80 >> field != 0) {
-                    x86!(self
-                        ; rorx ecx, Rd(host), 28 - 4 * field as i8
-                        ; shr ecx, 1
-                        ; setc BYTE [BYTE rbp + summary(field)]
-                        ; and ecx, BYTE 7
-                    );
+                    x86!(self; rorx ecx, Rd(host), 28 - 4 * field as i8; and ecx, BYTE 15);
                     self.write_condition(field);
                 }
             }

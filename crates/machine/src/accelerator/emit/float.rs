@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use swift9_isa::{Instruction, Opcode, Word};
 
-use super::condition::{condition, summary};
+use super::condition::condition;
 use super::{Emitter, Label, far};
 use crate::float::{BEYOND_SINGLE, HIGH_WORD, Kind, Operation};
 use crate::state::State;
@@ -66,7 +66,6 @@ impl Emitter<'_> {
             ; seta al
             ; sbb rax, BYTE 0
             ; mov [BYTE rbp + condition(word.field_d())], rax
-            ; mov BYTE [BYTE rbp + summary(word.field_d())], 0
             ; inc eax
             ; mov [rbp + ORDER], al
         );

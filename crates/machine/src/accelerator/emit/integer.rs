@@ -71,7 +71,7 @@ impl Emitter<'_> {
             ($operation:ident $x:expr, $y:expr) => {{
                 let t = if to == $y && to != $x { RAX } else { t };
                 self.load(t, $x);
-                with!(self; $operation t, self.place($y));
+                with!(self; $operation t, self.source($y));
                 t
             }};
         }
@@ -171,7 +171,7 @@ impl Emitter<'_> {
                     Slw => x86!(self; shlx rax, Rq(x), Rq(count)),
                     _ => x86!(self; shrx rax, Rq(x), Rq(count)),
                 }
-                return RAX;
+                x86!(self; mov Rd(t), eax);
             }
             Sraw => {
                 let count = self.get(word.b(), RCX);
@@ -183,8 +183,8 @@ impl Emitter<'_> {
                     ; sar rax, 63
                     ; test rcx, rax
                     ; setnz BYTE [BYTE rbp + CARRY]
+                    ; mov Rd(t), edx
                 );
-                return RDX;
             }
             Srawi => {
                 x86!(self
@@ -197,8 +197,18 @@ impl Emitter<'_> {
                     ; sar Rd(t), count
                 );
             }
-            Rlwinm if count == 0 => x86!(self; mov Rd(t), Rd(x); and Rd(t), mask),
-            Rlwinm => x86!(self; rorx Rd(t), Rd(x), 32 - count; and Rd(t), mask),
+            Rlwinm if t == x && mask == -1 << count => x86!(self; shl Rd(t), count),
+            Rlwinm if t == x && count > 0 && mask as u32 == u32::MAX >> (32 - count) => {
+                x86!(self; shr Rd(t), 32 - count);
+            }
+            Rlwinm => {
+                if count != 0 || t != x {
+                    x86!(self; rorx Rd(t), Rd(x), (32 - count) % 32);
+                }
+                if mask != -1 {
+                    x86!(self; and Rd(t), mask);
+                }
+            }
             Rlwnm => {
                 self.load(RCX, word.b());
                 x86!(self; mov Rd(t), Rd(x); rol Rd(t), cl; and Rd(t), mask);
@@ -260,7 +270,7 @@ impl Emitter<'_> {
     }
 
     fn compare(&mut self, word: Word, second: Second, signed: bool) {
-        let extend = |emitter: &mut Self, host: Host, number| match emitter.place(number) {
+        let extend = |emitter: &mut Self, host: Host, number| match emitter.source(number) {
             place if !signed => with!(emitter; mov host, place),
             Place::Host(other) => x86!(emitter; movsxd Rq(host), Rd(other)),
             Place::Slot(at) => x86!(emitter; movsxd Rq(host), DWORD [BYTE rbp + at]),

@@ -91,6 +91,8 @@ pub fn suits_host() -> bool {
 #[derive(Clone, Copy, Default)]
 pub struct Mode {
     pinned: Pinned,
+    /// XER's SO may be set, which few programs ever do.
+    pub may_overflow: bool,
     logs_routes: bool,
     logs_operands: bool,
     /// The host hears of every block, so no trace leads to another.
@@ -102,9 +104,10 @@ pub struct Mode {
 }
 
 impl Mode {
-    pub fn of(core: &mut Core, pinned: Pinned) -> Self {
+    pub fn of(core: &mut Core, pinned: Pinned, may_overflow: bool) -> Self {
         let mut mode = Self {
             pinned,
+            may_overflow,
             ..Self::default()
         };
         if let Some(meter) = core.route_meter() {
@@ -176,6 +179,8 @@ struct Emitter<'a> {
     operands: usize,
     /// The field of the condition register that the last instruction left in rax.
     in_rax: Option<usize>,
+    /// A general register that a scratch one still has, if no code has been emitted since this place.
+    copy: Option<(usize, Host, Offset)>,
     /// LR, if the trace has set it by a branch.
     known_lr: Option<Address>,
 }
@@ -268,6 +273,7 @@ impl<'a> Emitter<'a> {
             bail: None,
             operands: 0,
             in_rax: None,
+            copy: None,
             known_lr: None,
         }
     }
@@ -318,6 +324,7 @@ impl<'a> Emitter<'a> {
         let unusual = self.aside(Aside::Compute(instruction, back));
         usual(self, unusual);
         x86!(self; =>back);
+        self.copy = None;
     }
 
     fn instruction(&mut self, instruction: Instruction) {
@@ -344,11 +351,24 @@ impl<'a> Emitter<'a> {
         pinned.map_or(Place::Slot(slot(number)), |it| Place::Host(it.1))
     }
 
+    /// The quickest place from which the next host instruction can read a general register.
+    fn source(&self, number: usize) -> Place {
+        match self.copy {
+            Some((copied, host, at)) if (copied, at) == (number, self.here()) => Place::Host(host),
+            _ => self.place(number),
+        }
+    }
+
     /// Copies a general register to `host`.
     fn load(&mut self, host: Host, number: usize) {
-        if self.place(number) != Place::Host(host) {
-            with!(self; mov host, self.place(number));
+        let (source, before) = (self.source(number), self.here());
+        if source != Place::Host(host) {
+            with!(self; mov host, source);
         }
+        let kept = self
+            .copy
+            .filter(|&(copied, other, at)| at == before && (other != host || copied == number));
+        self.copy = kept.map(|(copied, other, _)| (copied, other, self.here()));
     }
 
     /// A host register that has a general register: its own, or else `scratch`.
@@ -365,12 +385,15 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Sets a general register to the low half of `host`.
+    /// Sets a general register to `host`, whose high half is 0.
     fn put(&mut self, number: usize, host: Host) {
         match self.place(number) {
             Place::Host(own) if own == host => {}
             Place::Host(own) => x86!(self; mov Rd(own), Rd(host)),
-            Place::Slot(at) => x86!(self; mov [BYTE rbp + at], Rd(host)),
+            Place::Slot(at) => {
+                x86!(self; mov [BYTE rbp + at], Rd(host));
+                self.copy = Some((number, host, self.here()));
+            }
         }
     }
 }

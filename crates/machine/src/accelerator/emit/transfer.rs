@@ -33,8 +33,7 @@ macro_rules! access {
 impl Emitter<'_> {
     pub(super) fn transfer(&mut self, instruction: Instruction, transfer: Transfer) {
         let is_atomic = matches!(instruction.opcode, Opcode::Lwarx | Opcode::Stwcx);
-        let whole =
-            instruction.is_update() || self.mode.logs_operands || self.mode.grains.is_some();
+        let whole = self.mode.logs_operands || self.mode.grains.is_some();
         let at = self.address(instruction, whole);
         if self.mode.logs_operands {
             self.log_operand(RCX);
@@ -57,7 +56,9 @@ impl Emitter<'_> {
             _ => self.write(at, d, transfer),
         }
         if instruction.is_update() {
-            self.put(instruction.word.a(), RCX);
+            let base = self.own_or(instruction.word.a(), RCX);
+            self.offset(base, at.0, at.1);
+            self.put(instruction.word.a(), base);
         }
         match instruction.opcode {
             Opcode::Lwarx => x86!(self; mov BYTE [BYTE rbp + RESERVED], 1),
