@@ -132,8 +132,8 @@ impl ArcWatcher {
         }
         if let Some(gate) = Gate::at(pc) {
             match guest.symbols.calls.name(gate) {
-                Some("NewPtr") => self.new_ptr(guest),
-                Some("DisposePtr") => self.dispose_ptr(pc, guest, sink),
+                Some("NewPtr" | "MPAllocateAligned") => self.new_ptr(guest),
+                Some("DisposePtr" | "MPFree") => self.dispose_ptr(pc, guest, sink),
                 _ => {}
             }
         } else if self.span.contains(pc)

@@ -46,11 +46,12 @@ impl Recorder {
 
     fn system_call(&mut self, gate: Address, guest: &Guest) {
         let name = guest.function_name(gate).unwrap_or_default();
-        if matches!(name, "free" | "realloc" | "DisposePtr") {
+        if matches!(name, "free" | "realloc" | "DisposePtr" | "MPFree") {
             self.live.remove(&Address(guest.cpu.gpr(3)));
         }
         let origin = match name {
-            "malloc" | "calloc" | "realloc" | "strdup" | "NewPtr" | "NewPtrClear" => Origin::Raw,
+            "malloc" | "calloc" | "realloc" | "strdup" | "NewPtr" | "NewPtrClear"
+            | "MPAllocateAligned" => Origin::Raw,
             _ if name.starts_with("CF") && name.contains("Create") => Origin::Foreign,
             _ => return,
         };
