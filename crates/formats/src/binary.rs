@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use crate::bundle::{Bundle, Role};
 use crate::cursor::{Cursor, slice};
 use crate::macho::{self, Darwin};
 use crate::pef::{Architecture, Container};
-use crate::resource::{Member, Partition, Place, Resource, ResourceFork, Usage};
-use crate::wrapper::{MacFile, Wrapper, macbinary};
+use crate::resource::{Member, Partition, Place, ResourceFork, Usage};
+use crate::wrapper::{MacFile, Wrapper};
 use crate::{Error, Kind, OsType, Result, identify};
 
 /// How many wrappers may lie one inside another.
@@ -34,6 +35,7 @@ pub struct Binary {
     pub resources: Arc<ResourceFork>,
     /// The fragments that its `cfrg` resource lists.
     pub members: Vec<Member>,
+    file_type: OsType,
     data: Vec<u8>,
 }
 
@@ -75,6 +77,7 @@ impl Binary {
             name: file.name,
             members: resources.members()?,
             resources: resources.into(),
+            file_type: file.file_type,
             data: file.data,
         })
     }
@@ -116,23 +119,24 @@ impl Binary {
 
     /// Reads one of its fragments.
     pub fn member(&self, member: &Member) -> Result<Executable> {
-        let read = || {
-            pef(match member.place {
-                Place::DataFork { offset, length: 0 } => {
-                    Cursor::at(&self.data, offset, "container")?.rest()
-                }
-                Place::DataFork { offset, length } => {
-                    slice(&self.data, offset, length, "container")?
-                }
-                Place::Resource(kind, id) => {
-                    let missing =
-                        || Error::new("container", format!("there is no resource {kind:?} {id}"));
-                    self.resources.get(kind, id).ok_or_else(missing)?.data
-                }
-                Place::Elsewhere => return Err(Error::new("container", "is not in the file")),
-            })
-        };
-        read().map_err(|error| error.within(format!("fragment {:?}", member.name)))
+        let read = self.container(member).and_then(pef);
+        read.map_err(|error| error.within(format!("fragment {:?}", member.name)))
+    }
+
+    /// The bytes of one of its fragments.
+    pub fn container(&self, member: &Member) -> Result<&[u8]> {
+        match member.place {
+            Place::DataFork { offset, length: 0 } => {
+                Ok(Cursor::at(&self.data, offset, "container")?.rest())
+            }
+            Place::DataFork { offset, length } => slice(&self.data, offset, length, "container"),
+            Place::Resource(kind, id) => {
+                let missing =
+                    || Error::new("container", format!("there is no resource {kind:?} {id}"));
+                Ok(self.resources.get(kind, id).ok_or_else(missing)?.data)
+            }
+            Place::Elsewhere => Err(Error::new("container", "is not in the file")),
+        }
     }
 
     /// A MacBinary file that holds the PEF `container` with the resources that
@@ -142,39 +146,22 @@ impl Binary {
         container: Vec<u8>,
         partition: Option<Partition>,
     ) -> Result<Vec<u8>> {
-        let (usage, file_type) = match partition {
-            Some(_) => (Usage::APPLICATION, b"APPL"),
-            None => (Usage::LIBRARY, b"shlb"),
-        };
-        let members = Member::write_all(&[Member {
-            name: name.into(),
-            architecture: Member::POWERPC,
-            usage,
-            versions: Container::read(&container)?.versions,
-            place: Place::DataFork {
-                offset: 0,
-                length: 0,
-            },
-        }]);
-        let size = partition.map(Partition::write);
-        let resource = |kind, id, data| Resource {
-            kind,
-            id,
-            name: &[],
-            attributes: 0,
-            data,
-        };
-        let mut resources = vec![resource(Member::RESOURCE, 0, &members)];
-        resources.extend(
-            (size.as_ref()).map(|size| resource(Partition::RESOURCE, Partition::ORIGINAL, size)),
-        );
-        macbinary::write(&MacFile {
-            name: Some(name.into()),
-            file_type: OsType(*file_type),
-            creator: OsType(*b"????"),
-            data: container,
-            resources: ResourceFork::write(&resources)?,
-        })
+        let role = partition.map_or(Role::Library, Role::Application);
+        Bundle::new(name, container, role).write()
+    }
+
+    /// Its four-character type, which is zeros if nothing kept that.
+    pub fn file_type(&self) -> OsType {
+        self.file_type
+    }
+
+    /// The size of stack that `cfrg` gives its PowerPC application, where 0 means the system's default.
+    pub fn stack_size(&self) -> Option<u32> {
+        let members =
+            Member::read_with_stacks(self.resources.get(Member::RESOURCE, 0)?.data).ok()?;
+        let wanted = (Member::POWERPC, Usage::APPLICATION);
+        let mut members = members.into_iter();
+        members.find_map(|(it, stack)| ((it.architecture, it.usage) == wanted).then_some(stack))
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod binary;
 mod budget;
+pub mod bundle;
 mod cursor;
 pub mod dwarf;
 mod error;

@@ -25,6 +25,7 @@ pub use error::{Error, Referrer, UndefinedSymbol};
 pub use image::{Export, Image, Import, Place, Pointer, Segment, Symbol, SymbolKind, Value};
 pub use job::{Demangler, ImportLibrary, Input, Job, Role};
 pub use macho::DARWIN_PREFIX;
+pub use pef::SYSTEM_PREFIX;
 
 /// Links `job` into a PEF container. The same job always gives the same bytes.
 pub fn link(job: &Job) -> Result<Vec<u8>, Error> {

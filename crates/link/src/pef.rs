@@ -80,6 +80,10 @@ fn relocations(image: &Image) -> Vec<Relocation> {
     relocations.collect()
 }
 
+/// An import loses this from the front of its name, so that a program can both define a function
+/// and call the library's function of that name.
+pub const SYSTEM_PREFIX: &str = "system$";
+
 pub fn libraries(job: &Job, image: &Image) -> Vec<ImportedLibrary> {
     let libraries = image
         .imports
@@ -87,7 +91,11 @@ pub fn libraries(job: &Job, image: &Image) -> Vec<ImportedLibrary> {
         .map(|imports| {
             let library = &job.libraries[imports[0].library];
             let symbols = imports.iter().map(|import| ImportedSymbol {
-                name: import.name.to_string(),
+                name: (import
+                    .name
+                    .strip_prefix(SYSTEM_PREFIX)
+                    .unwrap_or(&import.name))
+                .into(),
                 class: class(import.function),
                 weak: import.weak || library.weak,
             });

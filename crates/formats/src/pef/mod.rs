@@ -315,6 +315,11 @@ impl Container {
         self.name_table(1)
     }
 
+    /// Whether swift9's linker wrote it.
+    pub fn is_from_swift9(&self) -> bool {
+        (self.sections.iter()).any(|section| section.name.as_deref() == Some(names::SECTION_NAME))
+    }
+
     fn name_table(&self, index: usize) -> Result<Option<FunctionNames<'_>>> {
         (self.sections.iter())
             .filter(|s| s.kind == SectionKind::Debug && s.data.starts_with(FunctionNames::MAGIC))

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::cursor::{Cursor, put_words};
 
 const VERSION: u32 = 1;
-const SECTION_NAME: &str = "swift9.names";
+pub(super) const SECTION_NAME: &str = "swift9.names";
 
 /// Code offset, code size, name offset and name length.
 type Entry = [u8; 16];

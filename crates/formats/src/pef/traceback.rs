@@ -31,7 +31,10 @@ impl Container {
             .collect();
         if !functions.is_empty() {
             let names = FunctionNames::build(SectionIndex(index as u16), &functions);
-            self.sections.push(names);
+            self.sections.push(super::Section {
+                name: Some("recovered names".into()),
+                ..names
+            });
         }
     }
 }

@@ -74,7 +74,7 @@ impl Container {
         );
         let mut end = HEADER_SIZE + sections.len() * SECTION_HEADER_SIZE + names.len();
         for section in &sections {
-            let start = end.next_multiple_of(CONTENTS_ALIGNMENT);
+            let start = end.next_multiple_of(section.alignment());
             end = start + section.contents.len();
             put_words(&mut out, &section.words);
             put_words(&mut out, &[section.contents.len() as u32, start as u32]);
@@ -83,7 +83,7 @@ impl Container {
         out.reserve(end - out.len());
         out.extend(names);
         for section in &sections {
-            out.resize(out.len().next_multiple_of(CONTENTS_ALIGNMENT), 0);
+            out.resize(out.len().next_multiple_of(section.alignment()), 0);
             out.extend_from_slice(&section.contents);
         }
         Ok(out)
@@ -114,6 +114,15 @@ impl Container {
             return Ok(());
         };
         Err(Error::new("sections", problem))
+    }
+}
+
+impl Stored<'_> {
+    /// Mac OS may use a section where it lies in the file, so that is as aligned as it needs, up to a page.
+    fn alignment(&self) -> usize {
+        const PAGE_SHIFT: u8 = 12;
+        let [_, _, shift, _] = self.bytes;
+        CONTENTS_ALIGNMENT.max(1 << shift.min(PAGE_SHIFT))
     }
 }
 

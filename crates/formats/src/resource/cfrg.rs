@@ -62,6 +62,12 @@ impl Member {
 
     /// Reads the contents of a `cfrg` resource.
     pub fn read_all(bytes: &[u8]) -> Result<Vec<Self>> {
+        let members = Self::read_with_stacks(bytes)?;
+        Ok(members.into_iter().map(|(member, _)| member).collect())
+    }
+
+    /// The same, each with the size of stack that it asks for.
+    pub(crate) fn read_with_stacks(bytes: &[u8]) -> Result<Vec<(Self, u32)>> {
         let mut cursor = Cursor::new(bytes, "'cfrg' resource");
         cursor.take(10)?;
         let version = cursor.u16()?;
@@ -74,12 +80,13 @@ impl Member {
             .collect()
     }
 
-    fn read(cursor: &mut Cursor) -> Result<Self> {
+    fn read(cursor: &mut Cursor) -> Result<(Self, u32)> {
         let architecture = OsType(cursor.array()?);
         cursor.u32()?;
         let (current, old_definition) = (cursor.u32()?, cursor.u32()?);
-        // The stack's size and the folder of libraries.
-        cursor.take(6)?;
+        let stack = cursor.u32()?;
+        // The folder of libraries.
+        cursor.take(2)?;
         let [usage, place] = cursor.array()?;
         let (offset, length) = (cursor.u32()?, cursor.u32()?);
         cursor.take(8)?;
@@ -88,7 +95,7 @@ impl Member {
         // Extensions and padding follow. The last member may lack its padding.
         let extra = usize::from(size).saturating_sub(usize::from(FIXED_SIZE) + 1 + name.len());
         cursor.take(extra.min(cursor.rest().len()) as u64)?;
-        Ok(Self {
+        let member = Self {
             name: mac_roman::decode(name),
             architecture,
             usage: Usage(usage),
@@ -102,11 +109,17 @@ impl Member {
                 IN_RESOURCE => Place::Resource(OsType(offset.to_be_bytes()), length as i16),
                 _ => Place::Elsewhere,
             },
-        })
+        };
+        Ok((member, stack))
     }
 
     /// The contents of a `cfrg` resource that lists `members`.
     pub fn write_all(members: &[Self]) -> Vec<u8> {
+        Self::write_with_stack(members, 0)
+    }
+
+    /// The same, where an application asks for a stack of this size.
+    pub(crate) fn write_with_stack(members: &[Self], stack: u32) -> Vec<u8> {
         let mut out = Vec::new();
         put_words(
             &mut out,
@@ -128,7 +141,11 @@ impl Member {
                     0,
                     member.versions.current,
                     member.versions.old_definition,
-                    0,
+                    if member.usage == Usage::APPLICATION {
+                        stack
+                    } else {
+                        0
+                    },
                 ],
             );
             out.extend([0, 0, member.usage.0, place]);

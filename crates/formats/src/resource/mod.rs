@@ -19,6 +19,8 @@ pub const MAX_RESOURCES: u32 = 1 << 16;
 const DATA_START: u32 = 256;
 /// Where the map gives the offsets of its two lists.
 const MAP_LISTS: u32 = 24;
+/// Where the map has its own flags.
+const MAP_ATTRIBUTES: usize = 22;
 const TYPE_SIZE: usize = 8;
 const REFERENCE_SIZE: usize = 12;
 const NO_NAME: u16 = u16::MAX;
@@ -85,6 +87,25 @@ impl ResourceFork {
     pub fn write(resources: &[Resource]) -> Result<Vec<u8>> {
         let mut sorted = resources.to_vec();
         sorted.sort_by_key(|resource| resource.kind);
+        Self::write_in_order(&sorted, 0)
+    }
+
+    /// The flags of the map, such as that it is read-only.
+    pub fn attributes(&self) -> u16 {
+        let map = Cursor::at(&self.bytes, 4, "header").and_then(|mut header| header.u32());
+        let flags = |map: u32| Cursor::at(&self.bytes, map + MAP_ATTRIBUTES as u32, "map")?.u16();
+        map.and_then(flags).unwrap_or(0)
+    }
+
+    /// The bytes of a fork whose map has `attributes`, and lists the types in the order in which
+    /// they first appear.
+    pub fn write_in_order(resources: &[Resource], attributes: u16) -> Result<Vec<u8>> {
+        let mut ranks = std::collections::HashMap::new();
+        for (rank, resource) in resources.iter().enumerate() {
+            ranks.entry(resource.kind).or_insert(rank);
+        }
+        let mut sorted = resources.to_vec();
+        sorted.sort_by_key(|resource| ranks[&resource.kind]);
         let groups: Vec<_> = sorted.chunk_by(|a, b| a.kind == b.kind).collect();
         let too_large = || Error::new("resource fork", "is too large for its map");
         let short = |value: usize| {
@@ -130,7 +151,8 @@ impl ResourceFork {
             &[DATA_START, DATA_START + data_size, data_size, map_size],
         );
         let mut map = header.clone();
-        map.resize(MAP_LISTS as usize, 0);
+        map.resize(MAP_ATTRIBUTES, 0);
+        map.extend(attributes.to_be_bytes());
         map.extend([short(lists)?, short(name_list)?].as_flattened());
         header.resize(DATA_START as usize, 0);
         Ok([header, data, map, types, references, names].concat())

@@ -1,10 +1,13 @@
 //! The forms in which a Mac file's two forks travel as one run of bytes.
 
+mod apple_double;
 pub mod apple_single;
 pub mod binhex;
 pub mod macbinary;
 
 use std::fmt;
+
+pub use apple_double::AppleDouble;
 
 use crate::{Error, OsType, Result};
 
