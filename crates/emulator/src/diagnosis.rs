@@ -12,6 +12,9 @@ use crate::{Backtrace, Diagnosis, Emulator, Ending, disassembly};
 /// A message or a failed allocation explains a crash only within this many instructions.
 const RECENT: u64 = 100_000;
 
+/// Where glue keeps its caller's TOC.
+const SAVED_TOC: u32 = 20;
+
 /// How the standard library and the runtime begin their last words.
 const FATAL_MESSAGES: [&str; 4] = [
     "Fatal error",
@@ -88,6 +91,15 @@ impl Emulator {
         if let Some(cause) = self.stack_overflow(bad).or_else(|| self.absent_import(bad)) {
             return Ending::Crashed(self.in_current_task(cause));
         }
+        if bad.access == Access::Execute
+            && self.machine.memory().is_unflushed(bad.address)
+            && self.machine.memory().allows(bad.address, Access::Execute)
+        {
+            return self.crash(format!(
+                "the code at {} is new, and was run without a cache flush; call MakeDataExecutable first",
+                bad.address
+            ));
+        }
         let readable = self.machine.memory().allows(bad.address, Access::Read);
         let why = match bad.access {
             _ if bad.address.0 < GUARD_SIZE => "a null pointer",
@@ -117,13 +129,20 @@ impl Emulator {
         if bad.address != Address::NULL || cpu.gpr(12) != 0 {
             return None;
         }
-        let from_toc = |distance: u32| {
-            let word: u32 = memory.read((cpu.pc() - distance).cast()).ok()?;
-            (word == asm::lwz(12, word as i16, 2)).then(|| Address(cpu.gpr(2)) + word as i16 as u32)
+        let from_toc = |load: Address, toc: Address| {
+            let word: u32 = memory.read(load.cast()).ok()?;
+            (word == asm::lwz(12, word as i16, 2)).then(|| toc + word as i16 as u32)
         };
+        let toc = Address(cpu.gpr(2));
         let slot = match bad.access {
+            // With low memory to read, the glue gets as far as its jump, having saved the TOC.
+            Access::Execute if memory.allows(Address::NULL, Access::Read) => {
+                let call = cpu.lr() - 4;
+                let glue = disassembly::target(memory.read(call.cast()).ok()?, call)?;
+                from_toc(glue, memory.read((cpu.sp() + SAVED_TOC).cast()).ok()?)?
+            }
             Access::Execute => Address(cpu.gpr(11)),
-            _ => from_toc(8).or_else(|| from_toc(4))?,
+            _ => from_toc(cpu.pc() - 8, toc).or_else(|| from_toc(cpu.pc() - 4, toc))?,
         };
         let import = self.fragments.import_at(slot).or_else(|| {
             // Our own Mach-O files clear the pointer themselves, and name their glue.
@@ -148,7 +167,14 @@ impl Emulator {
     fn announced_fatal_error(&self) -> bool {
         let (text, when) = self.toolbox.state.console.last_error_text();
         let text = String::from_utf8_lossy(text);
-        self.is_recent(when) && FATAL_MESSAGES.iter().any(|start| text.contains(start))
+        // Other tasks may run for long between a task's remote call and its next instruction.
+        let in_task = self.toolbox.state.kernel.current() != TaskId::MAIN;
+        let is_last = || {
+            (text.lines().next_back())
+                .is_some_and(|line| FATAL_MESSAGES.iter().any(|it| line.contains(it)))
+        };
+        (self.is_recent(when) || in_task && is_last())
+            && FATAL_MESSAGES.iter().any(|start| text.contains(start))
     }
 
     /// A crash that follows a failed allocation is put down to that.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
 use swift9_machine::{Address, Engine, Machine, Stop};
-use swift9_toolbox::{Clock, Config, Halt, Streams, TaskId, Toolbox, TransitionVector};
+use swift9_toolbox::{Clock, Config, Halt, Library, Streams, TaskId, Toolbox, TransitionVector};
 
 use crate::cfm::{self, Fragments, Routines};
 use crate::dispatch::Dispatcher;
@@ -69,6 +69,17 @@ impl Emulator {
         cfm::map_segments(program, machine.memory_mut());
         let mut toolbox = Toolbox::new(&mut machine, &config).map_err(|e| program.error(e))?;
         toolbox.state.clock = Clock::new(options.mac.cpu_khz(), options.mac.time_base_khz());
+        if program.darwin.is_none() && !program.container.is_from_swift9() {
+            (toolbox.follow_apples_conventions(&mut machine, &program.name))
+                .map_err(|error| program.error(error))?;
+        }
+        if program.is_from_mpw() {
+            toolbox.reveal_low_memory(&mut machine);
+        }
+        let absent = options.without_libraries.iter();
+        absent
+            .filter_map(|name| Library::named(name))
+            .for_each(|it| toolbox.state.withhold(it));
         let stack = toolbox.state.kernel.tasks()[&TaskId::MAIN].stack;
         machine.cpu_mut().set_gpr(1, stack.end().0);
         let fragments = Fragments::load(program, &arguments, options, &mut machine, &mut toolbox)?;
@@ -111,6 +122,30 @@ impl Emulator {
         self.machine.set_engine(engine);
     }
 
+    /// Makes a breach of Mac OS 9's rules a crash. It must be set before the program runs. For the
+    /// rule on the stack, give [`Options::stack`] the size from [`Program::stack_size`].
+    pub fn set_strict(&mut self) {
+        self.toolbox.state.enforce_rules();
+        self.machine.memory_mut().require_flushes();
+        for fragment in &self.fragments.all {
+            fragment.flush_code(self.machine.memory_mut());
+        }
+    }
+
+    /// Adds names and values to what `getenv` finds. It must be done before the program runs.
+    pub fn set_variables(
+        &mut self,
+        variables: impl IntoIterator<Item = (Vec<u8>, Vec<u8>)>,
+    ) -> Result<(), LoadError> {
+        let set = self.toolbox.set_variables(&mut self.machine, variables);
+        set.map_err(|error| self.fragments.all[0].program.error(error))
+    }
+
+    /// Has the dates of files follow from the run, and not from the host.
+    pub fn fix_file_dates(&mut self) {
+        self.toolbox.state.fix_file_dates();
+    }
+
     /// Has the run end as at a limit, with each task's backtrace, soon after `flag` is set.
     pub fn stop_when(&mut self, flag: &'static AtomicBool) {
         self.machine.stop_when(flag);
@@ -135,6 +170,11 @@ impl Emulator {
             if let Err(later) = self.enter(routine, &[], streams) {
                 ending = later;
             }
+        }
+        if let Ending::Exited(_) = ending
+            && let Err(cause) = self.toolbox.state.close_files(self.machine.memory())
+        {
+            ending = Ending::Failed(cause.into());
         }
         // A crash matters more than the loss of the output before it.
         if let (Err(halt), Ending::Exited(_)) = (self.toolbox.state.console.flush(streams), &ending)

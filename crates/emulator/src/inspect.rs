@@ -113,9 +113,7 @@ impl Program {
         let unimplemented = all.iter().flat_map(|fragment| {
             fragment.imports().filter(|&import| {
                 let target = cfm::resolve(&all, fragment, import);
-                matches!(target, cfm::Target::System(..))
-                    && !target.is_implemented()
-                    && !cfm::is_weak(import)
+                matches!(target, cfm::Target::System(..)) && !target.is_implemented()
             })
         });
         let fat = self

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use swift9_formats::bundle::Role;
 use swift9_formats::macho::Darwin;
 use swift9_formats::pef::Container;
 use swift9_formats::{Binary, Executable};
@@ -74,6 +75,35 @@ impl Program {
             .map_or(Options::DEFAULT_MEMORY, |size| {
                 size.min(Options::MAX_MEMORY)
             }))
+    }
+
+    /// The stack that a Mac would give it, if its file says. A tool shares that of MPW's shell.
+    pub fn stack_size(&self) -> Option<u32> {
+        /// What a PowerPC application gets when its `cfrg` resource leaves it to the system.
+        const DEFAULT: u32 = 64 << 10;
+        match self.binary.stack_size()? {
+            0 => (self.binary.file_type() != Role::TOOL_TYPE).then_some(DEFAULT),
+            size => Some(size),
+        }
+    }
+
+    /// The Swift runtime that its own file carries, if there is one.
+    pub fn own_runtime(&self) -> Result<Option<Runtime>, LoadError> {
+        let member = self
+            .binary
+            .libraries()
+            .find(|it| it.name == swift9_roms::LIBRARY_NAME);
+        let image = member.map(|it| self.binary.container(it)).transpose();
+        let image = image.map_err(|error| self.error(error))?;
+        image
+            .map(|bytes| Runtime::from_image(self.name.as_ref(), bytes))
+            .transpose()
+    }
+
+    /// Whether it has MPW's start-up code, which alone imports this hook for a debugger.
+    pub(crate) fn is_from_mpw(&self) -> bool {
+        let mut imports = self.container.libraries.iter().flat_map(|it| &it.symbols);
+        self.darwin.is_none() && imports.any(|it| it.name == "__NubAt3")
     }
 
     /// Its `argv[0]`.

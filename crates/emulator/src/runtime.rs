@@ -42,8 +42,17 @@ impl Runtime {
     /// Reads an image such as `cargo xtask roms` builds.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
         let path = path.as_ref();
-        let bytes = forks::read_bounded(path)?;
-        let library = Program::from_bytes(LIBRARY_NAME, &bytes)
+        Self::read(path, &forks::read_bounded(path)?)
+    }
+
+    /// The image that the program at `path` carries.
+    pub(crate) fn from_image(path: &Path, bytes: &[u8]) -> Result<Self, LoadError> {
+        let built_in = Design::ALL.into_iter().find(|it| it.image() == bytes);
+        built_in.map_or_else(|| Self::read(path, bytes), |design| Ok(design.into()))
+    }
+
+    fn read(path: &Path, bytes: &[u8]) -> Result<Self, LoadError> {
+        let library = Program::from_bytes(LIBRARY_NAME, bytes)
             .map_err(|error| LoadError::new(path.display(), error.cause))?;
         if library.darwin.is_some() || library.container.exports.find(FIRST_CALL).is_none() {
             let cause = format!("is no Swift runtime: not a PEF library that exports {FIRST_CALL}");
@@ -52,7 +61,7 @@ impl Runtime {
         Ok(Self(Image::File {
             path: path.to_owned(),
             design: declared_design(&library.container),
-            sha256: sha256(&bytes),
+            sha256: sha256(bytes),
             library,
         }))
     }
@@ -62,6 +71,14 @@ impl Runtime {
         match &self.0 {
             Image::BuiltIn(_) => None,
             Image::File { path, .. } => Some(path),
+        }
+    }
+
+    /// The contents of its file.
+    pub fn image(&self) -> Result<Vec<u8>, LoadError> {
+        match &self.0 {
+            Image::BuiltIn(design) => Ok(design.image().into()),
+            Image::File { path, .. } => forks::read_bounded(path),
         }
     }
 

@@ -92,11 +92,12 @@ impl Scheduler {
         let executed = machine.instructions();
         let (kernel, clock) = (&mut toolbox.state.kernel, &mut toolbox.state.clock);
         kernel.expire(clock.cycles(executed));
-        if kernel.ready().is_empty() {
+        while kernel.ready().is_empty() {
             let deadline = kernel.next_deadline().ok_or(Deadlock)?;
             clock.skip(deadline - clock.cycles(executed));
             kernel.expire(deadline);
         }
+        clock.reach(kernel.time_reached());
 
         let must_leave = kernel.take_yield() || executed >= self.slice_end;
         let (current, ready) = (kernel.current(), kernel.ready());
@@ -129,6 +130,7 @@ impl Scheduler {
         }
         kernel.set_current(next);
         let task = kernel.task_mut(next).expect("a ready task exists");
+        let is_new = task.start.is_some();
         let registers = match task.start.take() {
             Some((entry, parameter)) => entry_registers(
                 entry,
@@ -139,6 +141,9 @@ impl Scheduler {
             None => self.parked.remove(&next).expect("it has run before"),
         };
         machine.set_registers(&registers);
+        if is_new {
+            toolbox.state.begin_task(machine.memory_mut());
+        }
     }
 
     fn next_slice(&mut self) -> u64 {

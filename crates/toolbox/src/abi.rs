@@ -2,15 +2,17 @@
 
 use std::fmt::{Debug, Write};
 
+use swift9_formats::OsType;
 use swift9_machine::{Address, BadAccess, Ptr};
 
+use crate::errors::{Failure, Outcome, noErr};
 use crate::{Env, Halt};
 
-const FIRST_GPR: usize = 3;
-const GPR_WORDS: u32 = 8;
-const LAST_FPR: usize = 13;
+pub(crate) const FIRST_GPR: usize = 3;
+pub(crate) const GPR_WORDS: u32 = 8;
+pub(crate) const LAST_FPR: usize = 13;
 /// Where the parameter area starts in the caller's frame.
-const PARAMETER_AREA: u32 = 24;
+pub(crate) const PARAMETER_AREA: u32 = 24;
 
 /// The arguments that have not been read yet. As a function's last parameter, C's `...`.
 #[derive(Clone, Copy)]
@@ -20,6 +22,8 @@ pub struct VarArgs {
     list: Option<Ptr<u32>>,
     /// The next floating-point register, while there are named parameters left.
     fpr: Option<usize>,
+    /// The caller's frame, if the stack pointer has left it.
+    frame: Option<Address>,
 }
 
 impl VarArgs {
@@ -27,7 +31,16 @@ impl VarArgs {
         word: 0,
         list: None,
         fpr: Some(1),
+        frame: None,
     };
+
+    /// All the arguments of a routine that has pushed a frame below its `caller`'s.
+    pub(crate) fn above(caller: Address) -> Self {
+        Self {
+            frame: Some(caller),
+            ..Self::ALL
+        }
+    }
 
     /// The arguments of a `va_list`.
     pub fn list(list: Address) -> Self {
@@ -35,6 +48,7 @@ impl VarArgs {
             word: 0,
             list: Some(list.cast()),
             fpr: None,
+            frame: None,
         }
     }
 
@@ -50,7 +64,7 @@ impl VarArgs {
         self.word += 1;
         let words = match self.list {
             None if index < GPR_WORDS => return Ok(env.cpu.gpr(FIRST_GPR + index as usize)),
-            None => (env.cpu.sp() + PARAMETER_AREA).cast(),
+            None => (self.frame.unwrap_or(env.cpu.sp()) + PARAMETER_AREA).cast(),
             Some(list) => list,
         };
         env.memory.read(words.element(index))
@@ -96,7 +110,7 @@ macro_rules! integer_words {
     )*};
 }
 
-integer_words!(u8, i16, u16, i32, u32);
+integer_words!(i8, u8, i16, u16, i32, u32);
 
 impl Word for bool {
     fn from_word(word: u32) -> Self {
@@ -104,6 +118,15 @@ impl Word for bool {
     }
     fn to_word(&self) -> u32 {
         u32::from(*self)
+    }
+}
+
+impl Word for OsType {
+    fn from_word(word: u32) -> Self {
+        Self(word.to_be_bytes())
+    }
+    fn to_word(&self) -> u32 {
+        u32::from_be_bytes(self.0)
     }
 }
 
@@ -209,13 +232,19 @@ impl<T: Return, E: Into<Halt>> Return for Result<T, E> {
     }
 }
 
+impl Return for Outcome {
+    fn give(self, env: &mut Env) -> Result<(), Halt> {
+        Failure::code_of(self.map(|()| noErr))?.give(env)
+    }
+}
+
 /// A Rust function that the guest can call. `Parameters` only tells the arities apart.
 pub trait HostFunction<Parameters> {
     /// Reads the arguments, calls the function and stores its result.
     fn call_from_guest(&self, env: &mut Env) -> Result<(), Halt>;
 }
 
-fn trace_arguments(line: &mut String, arguments: &[&dyn Debug]) {
+pub(crate) fn trace_arguments(line: &mut String, arguments: &[&dyn Debug]) {
     let arguments: Vec<_> = arguments.iter().map(|value| format!("{value:?}")).collect();
     let _ = write!(line, "({})", arguments.join(", "));
 }

@@ -41,6 +41,8 @@ pub struct Console {
     pub(crate) input: VecDeque<u8>,
     /// If output is converted from Mac text, whether each output stream last had a CR.
     after_return: Option<[bool; 2]>,
+    /// If input is converted to Mac text, the part of a character or CR LF that has been read.
+    partial_input: Option<Vec<u8>>,
     error_tail: Vec<u8>,
     error_written_at: u64,
 }
@@ -52,6 +54,11 @@ impl Console {
             after_return: mac_text.then_some([false; 2]),
             ..Self::default()
         }
+    }
+
+    /// Has input turned into Mac text, if output is turned from it.
+    pub(crate) fn convert_input(&mut self) {
+        self.partial_input = self.after_return.map(|_| Vec::new());
     }
 
     /// Delivers the output that is held back.
@@ -108,7 +115,7 @@ impl Console {
         &mut self,
         streams: &mut dyn Streams,
     ) -> Result<io::Result<Option<u8>>, Halt> {
-        if self.input.is_empty() {
+        while self.input.is_empty() {
             // A prompt must be out before the program waits for its answer.
             self.flush(streams)?;
             let mut buffer = vec![0; BUFFER_SIZE];
@@ -119,7 +126,13 @@ impl Console {
                     Err(error) => return Ok(Err(error)),
                 }
             };
-            self.input.extend(&buffer[..len]);
+            match &mut self.partial_input {
+                Some(partial) => self.input.extend(to_mac_text(partial, &buffer[..len])),
+                None => self.input.extend(&buffer[..len]),
+            }
+            if len == 0 {
+                break;
+            }
         }
         Ok(Ok(self.input.pop_front()))
     }
@@ -140,5 +153,46 @@ impl Console {
         mac_roman::decode(&lines.collect::<Vec<_>>())
             .into_bytes()
             .into()
+    }
+}
+
+/// Turns UTF-8 into Mac Roman, and LF or CR LF into CR. Bytes that are not UTF-8 stay as they are.
+/// `partial` keeps the end of `bytes` that the next ones may complete; none come when input has ended.
+fn to_mac_text(partial: &mut Vec<u8>, bytes: &[u8]) -> Vec<u8> {
+    let text = [&std::mem::take(partial), bytes].concat();
+    let mut converted = Vec::new();
+    let mut chunks = text.utf8_chunks().peekable();
+    while let Some(chunk) = chunks.next() {
+        let (mut valid, mut rest) = (chunk.valid(), chunk.invalid());
+        if chunks.peek().is_none() && !bytes.is_empty() {
+            if rest.is_empty()
+                && let Some(before) = valid.strip_suffix('\r')
+            {
+                (valid, rest) = (before, b"\r");
+            }
+            *partial = std::mem::take(&mut rest).into();
+        }
+        for character in valid.replace("\r\n", "\r").replace('\n', "\r").chars() {
+            converted.push(
+                mac_roman::encode(character.encode_utf8(&mut [0; 4])).map_or(b'?', |it| it[0]),
+            );
+        }
+        converted.extend(rest);
+    }
+    converted
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn input_is_converted_wherever_it_is_cut() {
+        let text = ["é\r\n字\n".as_bytes(), b"\x8e\r"].concat();
+        for cut in 1..text.len() {
+            let mut partial = Vec::new();
+            let parts = [&text[..cut], &text[cut..], &[]].map(|it| to_mac_text(&mut partial, it));
+            assert_eq!(parts.concat(), b"\x8e\r?\r\x8e\r", "{cut}");
+        }
     }
 }

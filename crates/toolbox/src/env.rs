@@ -3,13 +3,12 @@
 use swift9_machine::{Address, BadAccess, Cpu, Memory, Ptr, Scalar};
 
 use crate::carbon_lib::Objects;
-use crate::errors::OSErr;
 use crate::files::Files;
 use crate::globals::Global;
-use crate::interface_lib::{Catalog, Handles, Resources};
+use crate::interface_lib::{self, MemoryManager, QuickDraw, Resources, Timers};
 use crate::loader::{Mailbox, Question};
 use crate::std_c_lib::CState;
-use crate::{Clock, Console, Heap, Kernel, Streams};
+use crate::{Clock, Console, Heap, Kernel, Library, Streams};
 
 /// Why the machine must stop at a call.
 #[derive(Debug)]
@@ -55,20 +54,46 @@ pub struct State {
     /// What passes between calls and the loader.
     pub loader: Mailbox,
     pub(crate) files: Files,
-    pub(crate) catalog: Catalog,
     pub(crate) c: CState,
-    pub(crate) handles: Handles,
+    pub(crate) memory_manager: MemoryManager,
     pub(crate) resources: Resources,
+    pub(crate) quickdraw: QuickDraw,
+    pub(crate) timers: Timers,
     pub(crate) globals: Address,
-    pub(crate) mem_error: OSErr,
-    pub(crate) quickdraw_seed: u32,
-    pub(crate) rand_seed: u32,
-    /// Where `strtok` goes on from.
-    pub(crate) next_token: Address,
+    pub(crate) strict: bool,
+    pub(crate) has_carbon: bool,
     pub(crate) core_foundation: Objects,
 }
 
 impl State {
+    /// From now on a call that breaks a rule of Mac OS 9 is a misuse, and unlocked handles move
+    /// whenever they might.
+    pub fn enforce_rules(&mut self) {
+        self.strict = true;
+    }
+
+    /// Has the dates and numbers of files follow from the run, and not from the host.
+    pub fn fix_file_dates(&mut self) {
+        self.files.volume.fix_dates();
+    }
+
+    /// Has `Gestalt` deny that `library` is installed.
+    pub fn withhold(&mut self, library: Library) {
+        self.has_carbon &= library != Library::CarbonLib;
+    }
+
+    /// Must be called when a task is about to run for the first time.
+    pub fn begin_task(&mut self, memory: &mut Memory) {
+        self.timers.fire(self.kernel.current(), memory);
+    }
+
+    /// Saves what the program has written and not closed, as the system does when it quits.
+    /// The error names a file that could not be saved, and why.
+    pub fn close_files(&mut self, memory: &Memory) -> Result<(), String> {
+        let resources = interface_lib::update_resource_files(self, memory);
+        resources.and(self.files.close_all())
+    }
+
     pub(crate) fn global(&self, global: Global) -> Address {
         self.globals + global as u32
     }
@@ -105,15 +130,6 @@ impl Env<'_> {
         self.memory.write((to + text.len() as u32).cast(), 0u8)
     }
 
-    /// Writes a length and then `text`, which is at most 255 bytes.
-    pub(crate) fn write_pascal_string(
-        &mut self,
-        to: Address,
-        text: &[u8],
-    ) -> Result<(), BadAccess> {
-        (self.memory).write_bytes(to, &[&[text.len() as u8], text].concat())
-    }
-
     /// Stores as much of `text`, and a terminator, as fits in `size` bytes.
     pub(crate) fn write_truncated(
         &mut self,
@@ -135,5 +151,32 @@ impl Env<'_> {
     /// The guest's time, in microseconds.
     pub fn microseconds(&self) -> u64 {
         self.state.clock.microseconds(self.cpu.cycles())
+    }
+
+    /// The clock, and the cycles at which to read it.
+    pub(crate) fn clock(&mut self) -> (Clock, u64) {
+        let cycles = self.cpu.cycles();
+        self.state.clock.catch_up(cycles);
+        (self.state.clock, cycles)
+    }
+
+    /// The guest's date, in seconds since 1904.
+    pub(crate) fn date(&mut self) -> u32 {
+        crate::clock::START_DATE.wrapping_add((self.uptime() / 1_000_000) as u32)
+    }
+
+    /// The date for a file that is changed now. The host's serves unless dates are fixed.
+    pub(crate) fn file_date(&mut self) -> u32 {
+        if self.state.files.volume.has_fixed_dates() {
+            self.date()
+        } else {
+            0
+        }
+    }
+
+    /// The guest's time, in microseconds, for a call that shows it.
+    pub(crate) fn uptime(&mut self) -> u64 {
+        let (clock, cycles) = self.clock();
+        clock.microseconds(cycles)
     }
 }

@@ -38,9 +38,33 @@ pub(crate) enum Global {
     CTypeTable = 0xa00,
     RuneLocale = 0x1000,
     DarwinFiles = 0x2000,
+    /// The variables of `getopt`.
+    OptionArgument = 0x3800,
+    OptionIndex = 0x3804,
+    OptionErrors = 0x3808,
+    OptionLetter = 0x380c,
+    OptionReset = 0x3810,
+    /// The limits of `<float.h>`, which MPW keeps in variables.
+    DoubleMin = 0x3820,
+    DoubleMax = 0x3828,
+    DoubleEpsilon = 0x3830,
+    FloatMin = 0x3838,
+    FloatMax = 0x383c,
+    FloatEpsilon = 0x3840,
+    /// Always 0.
+    DefaultFloatEnvironment = 0x3844,
+    /// The result of `tmpnam`.
+    TemporaryName = 0x3850,
+    /// The headers of the Memory Manager's two zones.
+    SystemZone = 0x3880,
+    ApplicationZone = 0x38c0,
+    /// The result of `basename` and `dirname`.
+    PathPart = 0x3c00,
+    /// What a real Mac keeps from address 0, where nothing is mapped here.
+    LowMemory = 0x4000,
 }
 
 impl Global {
     /// The room that they all take.
-    pub const SIZE: u32 = 0x4000;
+    pub const SIZE: u32 = 0x5000;
 }

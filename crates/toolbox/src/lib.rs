@@ -23,6 +23,9 @@ mod library;
 pub mod loader;
 mod math_lib;
 mod mp_library;
+mod pascal;
+mod record;
+mod rules;
 mod std_c_lib;
 mod toolbox;
 

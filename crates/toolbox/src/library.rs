@@ -1,6 +1,8 @@
 //! The system's shared libraries, and what each exports.
 
+use crate::callback::Start;
 use crate::globals::Global;
+use crate::rules::Rule;
 use crate::{Env, Halt, carbon_lib, interface_lib, lib_system, math_lib, mp_library, std_c_lib};
 
 /// A call with its arguments and result still in the guest's registers.
@@ -13,8 +15,10 @@ pub(crate) enum Body {
     Host(RawCall),
     /// A leaf function in position-independent guest code.
     Guest(&'static [u32]),
-    /// The step of a function that calls back into the guest.
-    CallingBack(RawCall),
+    /// A function on the host that calls back into the guest.
+    CallingBack(Start),
+    /// A function on the host that leaves the new FPSCR in f0.
+    SettingStatus(RawCall),
     /// A variable.
     Data(Global),
 }
@@ -32,30 +36,39 @@ impl Export {
         Self { name, body }
     }
 
-    pub const fn calling_back(name: &'static str, step: RawCall) -> Self {
-        let body = Body::CallingBack(step);
-        Self { name, body }
-    }
-
     pub const fn data(name: &'static str, global: Global) -> Self {
         let body = Body::Data(global);
         Self { name, body }
     }
 }
 
+/// Some exports, and when they may be called.
+pub(crate) type Module = (Rule, &'static [Export]);
+
 /// The exports of host functions: `name`, or `name = function` where the two differ.
+/// A list of those that [call back](crate::callback) starts with `async:`.
 macro_rules! functions {
     (@body $name:ident) => { $name };
     (@body $name:ident $function:expr) => { $function };
-    ($($name:ident $(= $function:expr)?),* $(,)?) => {
+    (async: $($name:ident $(= $function:expr)?),* $(,)?) => {
         &[$($crate::library::Export {
             name: stringify!($name),
-            body: $crate::library::Body::Host(|env| {
+            body: $crate::library::Body::CallingBack(|env, guest| {
+                let function = $crate::library::functions!(@body $name $($function)?);
+                $crate::callback::CallingFunction::start(function, env, guest)
+            }),
+        }),*]
+    };
+    (@$kind:ident $($name:ident $(= $function:expr)?),* $(,)?) => {
+        &[$($crate::library::Export {
+            name: stringify!($name),
+            body: $crate::library::Body::$kind(|env| {
                 let function = $crate::library::functions!(@body $name $($function)?);
                 $crate::abi::HostFunction::call_from_guest(&function, env)
             }),
         }),*]
     };
+    ($($list:tt)*) => { $crate::library::functions![@Host $($list)*] };
 }
 pub(crate) use functions;
 
@@ -93,6 +106,12 @@ impl Library {
     /// The library that fragments import as `name`, or that Mach-O programs find at that path.
     pub fn named(name: &str) -> Option<Self> {
         let Some((_, file)) = name.rsplit_once('/') else {
+            // Its clocks, atomics and block moves are InterfaceLib's too.
+            let name = if name == "DriverServicesLib" {
+                "InterfaceLib"
+            } else {
+                name
+            };
             let mut classic = Self::ALL
                 .into_iter()
                 .filter(|library| !matches!(library, Self::LibSystem | Self::Carbon));
@@ -121,45 +140,43 @@ impl Library {
 
     /// The names of the functions and variables that are implemented.
     pub fn symbols(self) -> impl Iterator<Item = &'static str> {
-        self.exports().map(|export| export.name)
+        self.exports().map(|(_, export)| export.name)
     }
 
     /// Whether it implements `name`, and if so whether that is a function.
     pub fn is_function(self, name: &str) -> Option<bool> {
         self.export(name)
-            .map(|export| !matches!(export.body, Body::Data(_)))
+            .map(|(_, export)| !matches!(export.body, Body::Data(_)))
     }
 
-    pub(crate) fn export(self, name: &str) -> Option<&'static Export> {
+    pub(crate) fn export(self, name: &str) -> Option<(Rule, &'static Export)> {
         let name = if self == Self::LibSystem {
             lib_system::base_name(name)
         } else {
             name
         };
-        self.exports().find(|export| export.name == name)
+        let (rule, export) = self.exports().find(|(_, export)| export.name == name)?;
+        // Mac OS X has other rules.
+        let is_classic = !matches!(self, Self::LibSystem | Self::Carbon);
+        Some((if is_classic { rule } else { Rule::Anywhere }, export))
     }
 
-    fn exports(self) -> impl Iterator<Item = &'static Export> {
-        let (groups, left_out): (&[_], &[_]) = match self {
-            Self::InterfaceLib => (&[interface_lib::MODULES], &[]),
-            Self::StdCLib => (&[std_c_lib::MPW, std_c_lib::COMMON], &[]),
-            Self::MathLib => (&[math_lib::MODULES], &[]),
-            Self::MPLibrary => (&[mp_library::MODULES], &[]),
-            Self::CarbonLib | Self::Carbon => (
-                &[
-                    carbon_lib::MODULES,
-                    interface_lib::MODULES,
-                    math_lib::MODULES,
-                    mp_library::MODULES,
-                ],
-                &["MaxApplZone"],
-            ),
-            Self::LibSystem => (
-                &[lib_system::MODULES, std_c_lib::COMMON, math_lib::MODULES],
-                &[],
-            ),
+    fn exports(self) -> impl Iterator<Item = (Rule, &'static Export)> {
+        let groups: &[&[Module]] = match self {
+            Self::InterfaceLib => &[interface_lib::MODULES, interface_lib::NOT_IN_CARBON],
+            Self::StdCLib => &[std_c_lib::MPW, std_c_lib::COMMON],
+            Self::MathLib => &[math_lib::MODULES, math_lib::CLASSIC],
+            Self::MPLibrary => &[mp_library::MODULES, interface_lib::ALSO_IN_MP_LIBRARY],
+            Self::CarbonLib | Self::Carbon => &[
+                carbon_lib::MODULES,
+                interface_lib::MODULES,
+                math_lib::MODULES,
+                math_lib::CLASSIC,
+                mp_library::MODULES,
+            ],
+            Self::LibSystem => &[lib_system::MODULES, std_c_lib::COMMON, math_lib::MODULES],
         };
-        let exports = groups.iter().copied().flatten().copied().flatten();
-        exports.filter(move |export| !left_out.contains(&export.name))
+        let modules = groups.iter().copied().flatten();
+        modules.flat_map(|&(rule, exports)| exports.iter().map(move |export| (rule, export)))
     }
 }

@@ -45,7 +45,7 @@ pub struct Found {
 pub enum NotFound {
     /// There is no such library or symbol.
     Absent,
-    /// There is no such connection.
+    /// There is no such connection, or the library is there and was not to be loaded.
     NoConnection,
     /// The library is there, but it or one that it needs cannot be loaded.
     Unloadable(String),

@@ -1,6 +1,6 @@
 //! Installs the system libraries in a machine, and routes calls to them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -10,18 +10,19 @@ use swift9_machine::{
     Region,
 };
 
-use crate::errors::noErr;
+use crate::callback::{self, Running, Start};
 use crate::files::Files;
 use crate::globals::Global;
 use crate::library::{Body, Export, RawCall, functions};
-use crate::std_c_lib::{CState, Flavor};
+use crate::rules::Rule;
+use crate::std_c_lib::{CState, Flavor, environment};
 use crate::{
-    Clock, Console, Env, Halt, Heap, HostFunction, Kernel, Library, SharedFolder, State, callback,
-    carbon_lib, interface_lib, lib_system, mp_library, std_c_lib,
+    Clock, Console, Env, Halt, Heap, HostFunction, Kernel, Library, SharedFolder, State,
+    carbon_lib, interface_lib, lib_system, math_lib, mp_library, std_c_lib,
 };
 
 /// The room for guest routines, which each library can install once.
-const ROUTINES_SIZE: u32 = 2 * PAGE_SIZE;
+const ROUTINES_SIZE: u32 = 4 * PAGE_SIZE;
 
 /// What a function pointer points to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,10 +88,17 @@ pub enum ToolboxError {
 /// What a gate leads to.
 struct Call {
     name: String,
-    /// The library's name, for a call that is not implemented.
-    body: Result<RawCall, &'static str>,
-    /// What an embedder serves it with instead.
-    replacement: Option<Replacement>,
+    rule: Rule,
+    server: Server,
+}
+
+enum Server {
+    Plain(RawCall),
+    CallingBack(Start),
+    /// An embedder's function.
+    Replacement(Replacement),
+    /// Nothing does; this is the library's name.
+    Missing(&'static str),
 }
 
 type Replacement = Rc<dyn Fn(&mut Env) -> Result<(), Halt>>;
@@ -102,6 +110,7 @@ pub struct Calls {
     /// The unused parts of the pages for guest routines and transition vectors.
     next_routine: Address,
     next_vector: Address,
+    running: Running,
 }
 
 impl Calls {
@@ -129,17 +138,33 @@ impl Calls {
     #[inline]
     pub fn serve(&self, gate: Gate, env: &mut Env) -> Result<(), Halt> {
         let call = &self.gates[gate.index()];
-        match (&call.replacement, call.body) {
-            (None, Ok(body)) => body(env)?,
-            (Some(replacement), _) => replacement(env)?,
-            (None, Err(library)) => {
-                return Err(Halt::Unimplemented(format!("{library}'s {}", call.name)));
-            }
+        match call.server {
+            Server::Plain(body) if !env.state.strict => body(env)?,
+            _ => self.serve_rare(call, env)?,
         }
         if env.state.kernel.take_change() {
             return Err(Halt::Reschedule);
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn serve_rare(&self, call: &Call, env: &mut Env) -> Result<(), Halt> {
+        let rule = if env.state.strict {
+            call.rule
+        } else {
+            Rule::Anywhere
+        };
+        rule.check(env)?;
+        match &call.server {
+            Server::Plain(body) => body(env)?,
+            Server::CallingBack(start) => self.running.step(env, *start)?,
+            Server::Replacement(replacement) => replacement(env)?,
+            Server::Missing(library) => {
+                return Err(Halt::Unimplemented(format!("{library}'s {}", call.name)));
+            }
+        }
+        rule.exercise(env)
     }
 
     /// Has `function` serve each imported call named `name`, and tells whether there is one.
@@ -150,7 +175,7 @@ impl Calls {
         }
         let replacement: Replacement = Rc::new(move |env| function.call_from_guest(env));
         for call in self.gates.iter_mut().filter(|call| call.name == name) {
-            call.replacement = Some(replacement.clone());
+            call.server = Server::Replacement(replacement.clone());
         }
         Rc::strong_count(&replacement) > 1
     }
@@ -159,15 +184,12 @@ impl Calls {
         &mut self,
         machine: &mut Machine,
         name: &str,
-        body: Result<RawCall, &'static str>,
+        rule: Rule,
+        server: Server,
     ) -> Result<Address, ToolboxError> {
         let gate = machine.add_gate().ok_or(ToolboxError::TooManyImports)?;
         let name = name.to_owned();
-        self.gates.push(Call {
-            name,
-            body,
-            replacement: None,
-        });
+        self.gates.push(Call { name, rule, server });
         Ok(gate.address())
     }
 
@@ -182,14 +204,19 @@ impl Calls {
     fn add_code(
         &mut self,
         machine: &mut Machine,
+        rule: Rule,
         &Export { name, body }: &Export,
     ) -> Result<TransitionVector, ToolboxError> {
         let code = match body {
-            Body::Host(call) => self.add_gate(machine, name, Ok(call))?,
+            Body::Host(call) => self.add_gate(machine, name, rule, Server::Plain(call))?,
             Body::Guest(code) => self.add_routine(machine, name, code),
-            Body::CallingBack(step) => {
-                let gate = self.add_gate(machine, name, Ok(step))?;
+            Body::CallingBack(start) => {
+                let gate = self.add_gate(machine, name, rule, Server::CallingBack(start))?;
                 self.add_routine(machine, name, &callback::driver(gate))
+            }
+            Body::SettingStatus(call) => {
+                let gate = self.add_gate(machine, name, rule, Server::Plain(call))?;
+                self.add_routine(machine, name, &math_lib::status_setter(gate))
             }
             Body::Data(_) => unreachable!("{name} is a variable"),
         };
@@ -211,9 +238,10 @@ impl Calls {
     pub(crate) fn add_function(
         &mut self,
         machine: &mut Machine,
+        rule: Rule,
         export: &Export,
     ) -> Result<Address, ToolboxError> {
-        let function = self.add_code(machine, export)?;
+        let function = self.add_code(machine, rule, export)?;
         Ok(self.add_vector(machine, function))
     }
 }
@@ -232,6 +260,7 @@ pub struct Toolbox {
     pub task_return_address: Address,
     /// So that a function has one address, whoever imports it.
     installed: HashMap<(Library, String), Address>,
+    variables: BTreeMap<Vec<u8>, Vec<u8>>,
 }
 
 impl Toolbox {
@@ -247,8 +276,9 @@ impl Toolbox {
             routines: Vec::new(),
             next_routine: memory.map(ROUTINES_SIZE, Protection::Code)?.start,
             next_vector: memory.map(vectors, Protection::Constant)?.start,
+            running: Running::default(),
         };
-        let state = State {
+        let mut state = State {
             globals: memory.map(Global::SIZE, Protection::Data)?.start,
             heap: Heap::new(memory.map(config.heap_size, Protection::ExecutableData)?),
             console: Console::new(config.line_buffered, config.mac_text),
@@ -257,32 +287,75 @@ impl Toolbox {
             exit_routines: Vec::new(),
             loader: Default::default(),
             files: Files::new(config.folder.clone()),
-            catalog: Default::default(),
             c: CState::new(if config.darwin {
                 Flavor::Darwin
             } else {
                 Flavor::Mpw
             }),
-            handles: Default::default(),
+            strict: false,
+            memory_manager: Default::default(),
             resources: interface_lib::Resources::new(config.resources.clone()),
-            mem_error: noErr,
-            quickdraw_seed: interface_lib::quickdraw_seed(config.seed),
-            rand_seed: 1,
-            next_token: Address::NULL,
+            quickdraw: interface_lib::QuickDraw::new(config.seed),
+            timers: Default::default(),
+            has_carbon: true,
             core_foundation: carbon_lib::Objects::default(),
         };
         std_c_lib::set_arguments(&state, memory, config.arguments)?;
         let filled = std_c_lib::initialize(&state, memory)
-            .and_then(|()| lib_system::initialize(&state, memory));
+            .and_then(|()| lib_system::initialize(&state, memory))
+            .and_then(|()| interface_lib::initialize(&state, memory, config));
         filled.expect("the globals are writable");
         carbon_lib::initialize(&state, &mut calls, machine)?;
+        let mut add = |export| {
+            calls
+                .add_code(machine, Rule::Anywhere, export)
+                .map(|it| it.code)
+        };
+        let return_address = add(&RETURN_TO_HOST[0])?;
+        let task_return_address = add(&mp_library::TASK_RETURN[0])?;
+        state.kernel.task_return = task_return_address;
         Ok(Self {
             state,
-            return_address: calls.add_code(machine, &RETURN_TO_HOST[0])?.code,
-            task_return_address: calls.add_code(machine, &mp_library::TASK_RETURN[0])?.code,
+            return_address,
+            task_return_address,
             calls,
             installed: HashMap::new(),
+            variables: BTreeMap::new(),
         })
+    }
+
+    /// Treats the application as one from Apple's day, which MPW's shell knows as `name`: a newline
+    /// is CR, a file's name has at most 31 bytes, and the shell's variables are set.
+    pub fn follow_apples_conventions(
+        &mut self,
+        machine: &mut Machine,
+        name: &str,
+    ) -> Result<(), ToolboxError> {
+        self.state.c.newline = b'\r';
+        self.state.console.convert_input();
+        self.state.files.volume.shorten_names();
+        self.set_variables(machine, environment::shell_variables(name))
+    }
+
+    /// Lets the program read low memory. Many of Apple's tools read through null pointers, which is
+    /// harmless on a Mac.
+    pub fn reveal_low_memory(&mut self, machine: &mut Machine) {
+        interface_lib::reveal_low_memory(&self.state, machine.memory_mut());
+    }
+
+    /// Adds to the program's environment. Do this before it runs.
+    pub fn set_variables(
+        &mut self,
+        machine: &mut Machine,
+        variables: impl IntoIterator<Item = (Vec<u8>, Vec<u8>)>,
+    ) -> Result<(), ToolboxError> {
+        for (name, value) in variables {
+            let is_mpw = self.state.c.flavor == Flavor::Mpw;
+            self.variables
+                .retain(|other, _| !(is_mpw && other.eq_ignore_ascii_case(&name)));
+            self.variables.insert(name, value);
+        }
+        environment::set_environment(&mut self.state, machine.memory_mut(), &self.variables)
     }
 
     /// The address of a variable or of a function's transition vector, if it is implemented.
@@ -292,14 +365,14 @@ impl Toolbox {
         library: Library,
         name: &str,
     ) -> Result<Option<Address>, ToolboxError> {
-        let Some(export) = library.export(name) else {
+        let Some((rule, export)) = library.export(name) else {
             return Ok(None);
         };
         self.state.c.long_double_is_pair |= name.ends_with(lib_system::PAIRED_LONG_DOUBLE);
         if let Body::Data(global) = export.body {
             return Ok(Some(self.state.global(global)));
         }
-        let add = |calls: &mut Calls| calls.add_function(machine, export);
+        let add = |calls: &mut Calls| calls.add_function(machine, rule, export);
         self.install_once(library, export.name, add).map(Some)
     }
 
@@ -311,7 +384,12 @@ impl Toolbox {
         name: &str,
     ) -> Result<Address, ToolboxError> {
         self.install_once(library, name, |calls| {
-            let code = calls.add_gate(machine, name, Err(library.name()))?;
+            let code = calls.add_gate(
+                machine,
+                name,
+                Rule::Anywhere,
+                Server::Missing(library.name()),
+            )?;
             let toc = Address::NULL;
             Ok(calls.add_vector(machine, TransitionVector { code, toc }))
         })

@@ -127,8 +127,13 @@ impl<'a> Symbols<'a> {
     }
 
     fn frame_state(self, memory: &Memory, pc: Address) -> FrameState {
-        if !memory.allows(pc, swift9_machine::Access::Execute) {
-            // A call through a bad pointer.
+        if !is_code(memory, pc)
+            && self
+                .fragments
+                .at(pc)
+                .is_none_or(|_| !memory.allows(pc, swift9_machine::Access::Execute))
+        {
+            // A call through a bad pointer, or into code that the program made.
             return FrameState::default();
         }
         let state = self.function_at(pc).and_then(|(function, _)| {
@@ -139,6 +144,12 @@ impl<'a> Symbols<'a> {
         });
         state.unwrap_or(FrameState::COMPLETE)
     }
+}
+
+/// Whether a fragment's code or the system's is at `address`. The heap can be executed too.
+fn is_code(memory: &Memory, address: Address) -> bool {
+    use swift9_machine::Access::{Execute, Write};
+    memory.allows(address, Execute) && !memory.allows(address, Write)
 }
 
 impl fmt::Display for Backtrace {

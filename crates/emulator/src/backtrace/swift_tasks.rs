@@ -5,7 +5,7 @@ use std::iter::successors;
 use rustc_hash::{FxHashMap, FxHashSet};
 use swift9_abi::concurrency::{AsyncContext, State, Task};
 use swift9_abi::{Addr, Memory as _};
-use swift9_machine::{Access, Address, Memory};
+use swift9_machine::{Address, Memory};
 use swift9_toolbox::{Owner, TaskId};
 
 use super::{Backtrace, Symbols};
@@ -119,7 +119,7 @@ impl<'a> SwiftTasks<'a> {
                 Some(&caller) => caller > own_age,
                 None => own_age + 1 == frames.len(),
             };
-            follows_caller && m.0.allows(code, Access::Execute)
+            follows_caller && super::is_code(m.0, code)
         };
         let innermost = frames.iter().copied().find(|&frame| is_context(frame));
         let contexts = successors(innermost, |&frame| {

@@ -59,7 +59,8 @@ impl Emulator {
                 }
                 index
             }
-            _ => return Err(NotFound::Absent),
+            Located::New(_) => return Err(NotFound::NoConnection),
+            Located::Provided(Provider::Absent(_)) => return Err(NotFound::Absent),
         };
         Ok(Found {
             number: (Library::ALL.len() + index + 1) as u32,

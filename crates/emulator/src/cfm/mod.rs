@@ -65,6 +65,16 @@ impl Fragment {
         self.sections[location.section.index()].start + location.offset
     }
 
+    /// Makes the code in its writable sections fit to run.
+    pub fn flush_code(&self, memory: &mut Memory) {
+        let sections = self.program.container.sections.iter().zip(&self.sections);
+        for (_, &region) in
+            sections.filter(|(it, _)| it.kind.is_executable() && it.kind.is_writable())
+        {
+            memory.flush_code(region);
+        }
+    }
+
     /// Each import in order, with its library and what provides that.
     pub fn imports(&self) -> impl Iterator<Item = Import<'_>> {
         let libraries = self.program.container.libraries.iter().zip(&self.providers);
@@ -239,6 +249,7 @@ impl Fragments {
                 .imports_of(fragment)
                 .map_err(|error| fragment.program.error(error))?;
             instantiate(fragment, &imports, machine.memory_mut())?;
+            fragment.flush_code(machine.memory_mut());
         }
         Ok(())
     }

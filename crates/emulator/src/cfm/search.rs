@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use swift9_formats::Binary;
 use swift9_formats::pef::{ImportedLibrary, Versions};
+use swift9_formats::resource::Usage;
 use swift9_roms::LIBRARY_NAME;
 use swift9_toolbox::Library;
 
@@ -71,10 +72,11 @@ impl Search {
         if let Some(library) = Library::named(name) {
             return Located::Provided(Provider::System(library));
         }
-        if let Some(index) = loaded
-            .iter()
-            .position(|fragment| fragment.program.name == name)
-        {
+        // An application may carry a library that has its own name.
+        let shadowed = self.application.libraries().any(|it| it.name == name)
+            && (self.application.members.iter()).any(|it| it.usage == Usage::APPLICATION);
+        let mut candidates = loaded.iter().enumerate().skip(shadowed.into());
+        if let Some((index, _)) = candidates.find(|(_, fragment)| fragment.program.name == name) {
             return match check(loaded[index].program.container.versions) {
                 Ok(()) => Located::Provided(Provider::Fragment(index)),
                 Err(why) => absent(&why),

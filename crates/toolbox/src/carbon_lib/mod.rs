@@ -11,15 +11,16 @@ pub use object::{LiveObject, Objects};
 use swift9_machine::Machine;
 
 use crate::globals::Global;
-use crate::library::Export;
+use crate::library::{Export, Module};
+use crate::rules::Rule;
 use crate::{Calls, State, ToolboxError};
 
-pub const MODULES: &[&[Export]] = &[
-    VARIABLES,
-    array::EXPORTS,
-    base::EXPORTS,
-    data::EXPORTS,
-    string::EXPORTS,
+pub const MODULES: &[Module] = &[
+    (Rule::Anywhere, VARIABLES),
+    (Rule::MovesMemory, array::EXPORTS),
+    (Rule::MovesMemory, base::EXPORTS),
+    (Rule::MovesMemory, data::EXPORTS),
+    (Rule::MovesMemory, string::EXPORTS),
 ];
 
 const VARIABLES: &[Export] = &[
@@ -41,7 +42,10 @@ pub fn initialize(
     let mut words = Vec::from(classes.map(|class| (state.global(class), metaclass)));
     for (offset, callback) in array::CALLBACK_OFFSETS.into_iter().zip(array::CALLBACKS) {
         let slot = state.global(Global::TypeArrayCallBacks) + offset;
-        words.push((slot, calls.add_function(machine, callback)?));
+        words.push((
+            slot,
+            calls.add_function(machine, Rule::MovesMemory, callback)?,
+        ));
     }
     for (slot, value) in words {
         let written = machine.memory_mut().write(slot.cast(), value);

@@ -35,8 +35,10 @@ fn decode(env: &Env, text: Address, encoding: CFStringEncoding) -> Result<Option
     let bytes = env.memory.c_string(text)?;
     let text = match encoding {
         kCFStringEncodingMacRoman => Some(mac_roman::decode(bytes)),
-        kCFStringEncodingASCII if !bytes.is_ascii() => None,
-        kCFStringEncodingASCII | kCFStringEncodingUTF8 => String::from_utf8(bytes.into()).ok(),
+        // Core Foundation reads the upper half as Latin 1, and drops a byte-order mark.
+        kCFStringEncodingASCII => Some(bytes.iter().copied().map(char::from).collect()),
+        kCFStringEncodingUTF8 => (str::from_utf8(bytes).ok())
+            .map(|text| text.strip_prefix('\u{feff}').unwrap_or(text).into()),
         _ => return Err(unknown(encoding)),
     };
     Ok(text.map(|text| text.encode_utf16().flat_map(u16::to_be_bytes).collect()))
@@ -67,6 +69,9 @@ fn CFStringCreateWithCString(
 }
 
 fn CFStringCreateCopy(env: &mut Env, allocator: Address, string: Address) -> Result<Address, Halt> {
+    if object::get(env, string, Type::String)?.mutable.is_none() && allocator.is_null() {
+        return super::base::CFRetain(env, string);
+    }
     let contents = object::contents(env, string, Type::String)?.to_vec();
     object::create(env, allocator, Type::String, None, &contents)
 }

@@ -1,25 +1,27 @@
-//! File descriptors: the standard streams, and files in the folder that the user shares.
+//! The guest's files, beneath both the File Manager and the C library.
 
+mod catalog;
+mod error;
 mod folder;
+mod forks;
+mod volume;
 
-use std::collections::VecDeque;
-use std::fs::File;
-use std::io::SeekFrom;
-use std::os::unix::fs::FileExt;
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
+pub(crate) use catalog::Entry;
+pub(crate) use error::{FileError, FileResult};
 pub use folder::SharedFolder;
+pub(crate) use forks::{Fork, RefNum};
+pub(crate) use volume::{
+    NodeId, Place, THE_DRIVE, THE_VOLUME, VOLUME_NAME, Volume, decode_name, host_name,
+};
 
 use crate::Stream;
-use crate::errors::Errno;
 
 /// How many descriptors there are, the standard three among them.
 pub(crate) const MAX_OPEN: u32 = 64;
-/// A position must fit in a `long`.
-const MAX_POSITION: u64 = i32::MAX as u64;
-const READ_AHEAD: usize = 4096;
 
-/// The number of an open file.
+/// The C library's number for an open file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Descriptor(pub u32);
 
@@ -32,147 +34,83 @@ pub(crate) struct Mode {
     pub create: bool,
     pub truncate: bool,
     pub exclusive: bool,
+    /// Whether what is written is [held](forks) until it is flushed.
+    pub held: bool,
 }
 
 /// What a descriptor leads to.
-#[derive(Clone)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Open {
     Console(Stream),
-    Disk(DiskFile),
+    Disk(RefNum),
+    /// It takes anything, and gives nothing.
+    Null,
 }
 
-/// A host file. Its position is kept here, so that a copy of the state has its own.
-#[derive(Clone)]
-pub(crate) struct DiskFile {
-    file: Arc<File>,
-    mode: Mode,
-    /// Where the bytes in `ahead` end.
-    offset: u64,
-    /// Read from the file or put back, and not yet taken.
-    ahead: VecDeque<u8>,
-}
-
-impl DiskFile {
-    pub fn new(file: File, mode: Mode) -> Self {
-        Self {
-            file: Arc::new(file),
-            mode,
-            offset: 0,
-            ahead: VecDeque::new(),
-        }
-    }
-
-    pub fn host(&self) -> &File {
-        &self.file
-    }
-
-    pub fn read(&mut self) -> Result<Option<u8>, Errno> {
-        if !self.mode.read {
-            return Err(Errno::EBADF);
-        }
-        if self.ahead.is_empty() {
-            let mut buffer = [0; READ_AHEAD];
-            let len = self.file.read_at(&mut buffer, self.offset)?;
-            self.ahead.extend(&buffer[..len]);
-            self.offset += len as u64;
-        }
-        Ok(self.ahead.pop_front())
-    }
-
-    /// The bytes that the next reads will give, if it can be read.
-    pub fn ahead(&mut self) -> Option<&mut VecDeque<u8>> {
-        self.mode.read.then_some(&mut self.ahead)
-    }
-
-    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Errno> {
-        if !self.mode.write {
-            return Err(Errno::EBADF);
-        }
-        let start = self.seek(if self.mode.append {
-            SeekFrom::End(0)
-        } else {
-            SeekFrom::Current(0)
-        })?;
-        let end = start + bytes.len() as u64;
-        if end > MAX_POSITION {
-            return Err(Errno::EFBIG);
-        }
-        self.file.write_all_at(bytes, start)?;
-        self.offset = end;
-        Ok(())
-    }
-
-    pub fn position(&self) -> u64 {
-        self.offset.saturating_sub(self.ahead.len() as u64)
-    }
-
-    pub fn seek(&mut self, to: SeekFrom) -> Result<u64, Errno> {
-        let position = match to {
-            SeekFrom::Start(position) => Some(position),
-            SeekFrom::Current(distance) => self.position().checked_add_signed(distance),
-            SeekFrom::End(distance) => self.file.metadata()?.len().checked_add_signed(distance),
-        };
-        self.offset = position
-            .filter(|&position| position <= MAX_POSITION)
-            .ok_or(Errno::EINVAL)?;
-        self.ahead.clear();
-        Ok(self.offset)
-    }
-}
-
-/// The table of descriptors.
-#[derive(Clone)]
 pub(crate) struct Files {
-    folder: Option<SharedFolder>,
-    open: Vec<Option<Open>>,
+    pub volume: Volume,
+    descriptors: Vec<Option<Open>>,
+    paths: Vec<Option<forks::AccessPath>>,
+    held: BTreeMap<(NodeId, Fork), forks::Held>,
 }
 
 impl Files {
     pub fn new(folder: Option<SharedFolder>) -> Self {
         let standard = [Stream::Input, Stream::Output, Stream::Error];
-        let mut open = Vec::from(standard.map(|stream| Some(Open::Console(stream))));
-        open.resize(MAX_OPEN as usize, None);
-        Self { folder, open }
-    }
-
-    pub fn folder(&self) -> Result<&SharedFolder, Errno> {
-        self.folder.as_ref().ok_or(Errno::EACCES)
-    }
-
-    pub fn get(&mut self, descriptor: Descriptor) -> Result<&mut Open, Errno> {
-        let slot = self.open.get_mut(descriptor.0 as usize);
-        slot.and_then(Option::as_mut).ok_or(Errno::EBADF)
-    }
-
-    /// The file behind `descriptor`. A standard stream has no position.
-    pub fn disk(&mut self, descriptor: Descriptor) -> Result<&mut DiskFile, Errno> {
-        match self.get(descriptor)? {
-            Open::Disk(file) => Ok(file),
-            Open::Console(_) => Err(Errno::ESPIPE),
+        let mut descriptors = Vec::from(standard.map(|stream| Some(Open::Console(stream))));
+        descriptors.resize(MAX_OPEN as usize, None);
+        Self {
+            volume: Volume::new(folder),
+            descriptors,
+            paths: Vec::new(),
+            held: BTreeMap::new(),
         }
     }
 
-    /// Opens `path` as `descriptor`, or as the lowest that is free.
-    pub fn open(
-        &mut self,
-        path: &str,
-        mode: Mode,
-        descriptor: Option<Descriptor>,
-    ) -> Result<Descriptor, Errno> {
-        let free = || {
-            Some(Descriptor(
-                self.open.iter().position(Option::is_none)? as u32
-            ))
-        };
-        let descriptor = descriptor.or_else(free).ok_or(Errno::EMFILE)?;
-        let file = DiskFile::new(self.folder()?.open(path, mode)?, mode);
-        self.open[descriptor.0 as usize] = Some(Open::Disk(file));
-        Ok(descriptor)
+    pub fn get(&self, descriptor: Descriptor) -> FileResult<Open> {
+        let slot = self.descriptors.get(descriptor.0 as usize);
+        slot.copied().flatten().ok_or(FileError::NOT_OPEN)
     }
 
-    pub fn close(&mut self, descriptor: Descriptor) -> Result<(), Errno> {
+    /// The access path behind `descriptor`. A standard stream has no position.
+    pub fn disk(&self, descriptor: Descriptor) -> FileResult<RefNum> {
+        match self.get(descriptor)? {
+            Open::Disk(number) => Ok(number),
+            _ => Err(FileError::NO_POSITION),
+        }
+    }
+
+    /// The lowest descriptor from `least` that is free.
+    pub fn free_descriptor(&self, least: u32) -> FileResult<Descriptor> {
+        let free = (least..MAX_OPEN)
+            .map(Descriptor)
+            .find(|&it| self.get(it).is_err());
+        free.ok_or(FileError::TOO_MANY_OPEN)
+    }
+
+    /// Has `descriptor` lead to `open`, in place of what it led to.
+    pub fn assign(&mut self, descriptor: Descriptor, open: Option<Open>) -> FileResult {
+        let slot = self.descriptors.get_mut(descriptor.0 as usize);
+        match std::mem::replace(slot.ok_or(FileError::NOT_OPEN)?, open) {
+            old @ Some(Open::Disk(number)) if !self.descriptors.contains(&old) => {
+                self.close_fork(number)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn close(&mut self, descriptor: Descriptor) -> FileResult {
         self.get(descriptor)?;
-        self.open[descriptor.0 as usize] = None;
-        Ok(())
+        self.assign(descriptor, None)
+    }
+
+    /// What the catalog has, with the lengths that open forks have now.
+    pub fn entry(&self, place: &Place) -> FileResult<Entry> {
+        let mut entry = self.volume.entry(place)?;
+        entry.data_len = self.held_len(place, Fork::Data).unwrap_or(entry.data_len);
+        entry.resource_len = self
+            .held_len(place, Fork::Resource)
+            .unwrap_or(entry.resource_len);
+        Ok(entry)
     }
 }

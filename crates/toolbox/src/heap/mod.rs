@@ -19,7 +19,7 @@ use slab::{CLASSES, MAX_SMALL, Slab, class_of};
 /// The family of calls that made a block, and that alone may free it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Owner {
-    /// `NewPtr`.
+    /// `NewPtr` or `MPAllocateAligned`.
     MemoryManager,
     /// A master pointer, or the block that it points to.
     Handle,
@@ -32,7 +32,7 @@ pub enum Owner {
 impl fmt::Display for Owner {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::MemoryManager => "NewPtr",
+            Self::MemoryManager => "NewPtr or MPAllocateAligned",
             Self::Handle => "NewHandle",
             Self::Malloc => "malloc",
             Self::CoreFoundation => "Core Foundation",
@@ -170,6 +170,14 @@ impl Heap {
             }
         }
         Some(self.region.start + offset?)
+    }
+
+    /// The same for a block that the program did not ask for, so that it is no refusal if there is no room.
+    pub(crate) fn allocate_if_room(&mut self, size: u32, owner: Owner) -> Option<Address> {
+        let before = (self.refusal, self.peak);
+        let block = self.allocate(size, owner, 0);
+        (self.refusal, self.peak) = before;
+        block
     }
 
     /// The size that the block at `address` was given.

@@ -1,18 +1,17 @@
 //! The Code Fragment Manager's calls.
 
-use swift9_formats::mac_roman;
+use swift9_formats::{OsType, mac_roman};
 use swift9_machine::{Address, Ptr};
 
-use crate::callback::{Locals, Next, serve};
+use crate::callback::Guest;
 use crate::errors::*;
 use crate::library::{Export, functions};
 use crate::loader::{ConnectionId, NotFound, Question};
+use crate::pascal::{Str255, StringPtr};
 use crate::{Env, Halt};
 
 pub const EXPORTS: &[Export] = functions![FindSymbol, CloseConnection];
-pub const CALLING_BACK: &[Export] = &[Export::calling_back("GetSharedLibrary", |env| {
-    serve(env, GetSharedLibrary)
-})];
+pub const CALLING_BACK: &[Export] = functions![async: GetSharedLibrary];
 
 const kFindCFrag: u32 = 2;
 const kPrivateCFragCopy: u32 = 5;
@@ -20,84 +19,57 @@ const kPrivateCFragCopy: u32 = 5;
 const ARCHITECTURES: [[u8; 4]; 2] = [*b"pwpc", *b"????"];
 
 /// Opens the library, and then runs the init routines of what that has loaded.
-fn GetSharedLibrary(env: &mut Env, locals: &mut Locals, init_result: i32) -> Result<Next, Halt> {
-    let [name, architecture, options, connection, main, opened, ..] = locals;
-    let error = if *opened == 0 {
-        // The sixth argument is still in its register at the first step.
-        let (outputs, culprit) = (
-            [*connection, *main].map(|to| Address(to).cast()),
-            Address(env.cpu.gpr(8)),
-        );
-        open(
-            env,
-            Address(*name),
-            *architecture,
-            *options,
-            outputs,
-            culprit,
-        )?
-    } else if init_result as OSErr != noErr {
-        env.state.loader.starting.clear();
-        cfragInitFunctionErr
-    } else {
-        noErr
-    };
-    *opened = 1;
-    let loader = &mut env.state.loader;
-    while let Some(library) = loader.starting.front_mut() {
-        if let Some((routine, block)) = library.init.take() {
-            return Ok(Next::Call(routine, block, Address::NULL));
-        }
-        loader.term_routines.extend(library.term);
-        loader.starting.pop_front();
-    }
-    Ok(Next::Return(error as u32))
-}
-
-fn open(
-    env: &mut Env,
-    name: Address,
-    architecture: u32,
+async fn GetSharedLibrary(
+    guest: Guest,
+    name: Str255,
+    architecture: OsType,
     options: u32,
-    [connection, main]: [Ptr<u32>; 2],
-    culprit: Address,
-) -> Result<OSErr, Halt> {
+    connection: Ptr<u32>,
+    main: Ptr<Address>,
+    culprit: StringPtr,
+) -> Outcome {
     if options == kPrivateCFragCopy {
-        return Err(Halt::Unimplemented(
-            "a private copy of a shared library".into(),
-        ));
+        return Err(Halt::Unimplemented("a private copy of a shared library".into()).into());
     }
-    if !ARCHITECTURES.contains(&architecture.to_be_bytes()) {
-        return Ok(cfragArchitectureErr);
+    if !ARCHITECTURES.contains(&architecture.0) {
+        return Err(cfragArchitectureErr.into());
     }
-    let name = mac_roman::decode(env.memory.pascal_string(name)?);
-    let (error, text) = match env.ask(Question::Library {
-        name: name.clone(),
-        load: options != kFindCFrag,
-    })? {
-        Ok(library) => {
-            env.write_optional(connection, library.number)?;
-            env.write_optional(main, library.address.0)?;
-            (noErr, String::new())
+    let (name, load) = (mac_roman::decode(&name), options != kFindCFrag);
+    let found = (guest
+        .ask(Question::Library {
+            name: name.clone(),
+            load,
+        })
+        .await)
+        .map_err(|why| match why {
+            NotFound::Unloadable(cause) => (cfragUnresolvedErr, cause),
+            NotFound::NoConnection => (cfragLibConnErr, name),
+            NotFound::Absent => (cfragNoLibraryErr, name),
+        });
+    let text = found.as_ref().err().map_or("", |(_, text)| text);
+    guest.with(|env| culprit.write(env, &mac_roman::pascal_string(text, u8::MAX)[1..]))?;
+    let library = found.map_err(|(error, _)| error)?;
+    guest.with(|env| env.write_optional(connection, library.number))?;
+    guest.with(|env| env.write_optional(main, library.address))?;
+    for library in guest.with(|env| std::mem::take(&mut env.state.loader.starting)) {
+        if let Some((routine, block)) = library.init
+            && guest.call::<OSErr>(routine, block).await? != noErr
+        {
+            return Err(cfragInitFunctionErr.into());
         }
-        Err(NotFound::Unloadable(cause)) => (cfragUnresolvedErr, cause),
-        Err(_) => (cfragNoLibraryErr, name),
-    };
-    if !culprit.is_null() {
-        env.memory
-            .write_bytes(culprit, &mac_roman::pascal_string(&text, u8::MAX))?;
+        guest.with(|env| env.state.loader.term_routines.extend(library.term));
     }
-    Ok(error)
+    Ok(())
 }
 
 fn FindSymbol(
     env: &mut Env,
     connection: u32,
-    name: Address,
+    name: Str255,
     address: Ptr<Address>,
     class: Ptr<u8>,
 ) -> Result<OSErr, Halt> {
-    let name = mac_roman::decode(env.memory.pascal_string(name)?);
+    let name = mac_roman::decode(&name);
     match env.ask(Question::Symbol(ConnectionId(connection), name))? {
         Ok(symbol) => {
             env.write_optional(address, symbol.address)?;

@@ -1,35 +1,50 @@
-//! The Memory Manager.
+//! The Memory Manager's blocks that do not move.
+
+use std::collections::BTreeMap;
 
 use swift9_machine::{Address, BadAccess, Region};
 
+use super::handles::Record;
+use super::zones::Zone;
 use crate::errors::{OSErr, memFullErr, memWZErr, noErr};
-use crate::heap::Owner::MemoryManager;
+use crate::heap::Owner;
 use crate::library::{Export, functions};
 use crate::{Env, Halt};
 
-pub const EXPORTS: &[Export] = functions![
-    NewPtr,
-    NewPtrClear,
-    DisposePtr,
-    GetPtrSize,
-    SetPtrSize,
-    MemError,
-    FreeMem,
-    MaxBlock,
+pub const EXPORTS: &[Export] = functions![NewPtr, NewPtrClear, DisposePtr, SetPtrSize];
+pub const IN_PLACE: &[Export] = functions![GetPtrSize, MemError];
+pub const BLOCK_MOVES: &[Export] = functions![
     BlockMove = BlockMoveData,
     BlockMoveData,
     BlockZero,
-    MakeDataExecutable,
+    MakeDataExecutable
 ];
+pub const OLD: &[Export] = functions![
+    NewPtrSys = NewPtr,
+    NewPtrSysClear = NewPtrClear,
+    NewHandleSys = |env: &mut Env, size: u32| Zone::System
+        .allocate(env, |env| super::handles::NewHandle(env, size)),
+    NewHandleSysClear = |env: &mut Env, size: u32| Zone::System
+        .allocate(env, |env| super::handles::NewHandleClear(env, size)),
+];
+
+/// What the Memory Manager knows beyond the heap's blocks.
+#[derive(Default)]
+pub struct MemoryManager {
+    /// The live handles, by their master pointers.
+    pub(super) handles: BTreeMap<Address, Record>,
+    pub(super) zone: Zone,
+    pub(super) error: OSErr,
+}
 
 /// A byte count. Apple made it signed.
 type Size = i32;
 
-fn NewPtr(env: &mut Env, size: Size) -> Address {
+pub fn NewPtr(env: &mut Env, size: Size) -> Address {
     let state = &mut *env.state;
     // A negative size is larger than any heap.
-    let block = (state.heap).allocate(size as u32, MemoryManager, env.instructions);
-    state.mem_error = if block.is_some() { noErr } else { memFullErr };
+    let block = (state.heap).allocate(size as u32, Owner::MemoryManager, env.instructions);
+    state.memory_manager.error = if block.is_some() { noErr } else { memFullErr };
     block.unwrap_or(Address::NULL)
 }
 
@@ -41,39 +56,41 @@ fn NewPtrClear(env: &mut Env, size: Size) -> Result<Address, BadAccess> {
     Ok(block)
 }
 
-fn DisposePtr(env: &mut Env, block: Address) -> Result<(), Halt> {
-    env.state.mem_error = noErr;
+pub fn DisposePtr(env: &mut Env, block: Address) -> Result<(), Halt> {
+    env.state.memory_manager.error = noErr;
     if block.is_null() {
         return Ok(());
     }
-    let freed = env.state.heap.free(block, MemoryManager);
+    if env.state.strict && env.state.kernel.blocks.contains_key(&block) {
+        return Err(Halt::Misuse(format!(
+            "{block} was allocated by MPAllocateAligned"
+        )));
+    }
+    let freed = env.state.heap.free(block, Owner::MemoryManager);
     freed.map_err(|error| error.misuse(block))
 }
 
 fn GetPtrSize(env: &mut Env, block: Address) -> Size {
-    let size = env.state.heap.size(block, MemoryManager);
-    env.state.mem_error = if size.is_ok() { noErr } else { memWZErr };
+    let size = env.state.heap.size(block, Owner::MemoryManager);
+    env.state.memory_manager.error = if size.is_ok() { noErr } else { memWZErr };
     size.unwrap_or(0) as Size
 }
 
 fn SetPtrSize(env: &mut Env, block: Address, size: Size) {
-    env.state.mem_error = match env.state.heap.resize(block, size as u32, MemoryManager) {
-        Ok(true) => noErr,
-        Ok(false) => memFullErr,
-        Err(_) => memWZErr,
-    };
+    env.state.memory_manager.error =
+        match env
+            .state
+            .heap
+            .resize(block, size as u32, Owner::MemoryManager)
+        {
+            Ok(true) => noErr,
+            Ok(false) => memFullErr,
+            Err(_) => memWZErr,
+        };
 }
 
 fn MemError(env: &mut Env) -> OSErr {
-    env.state.mem_error
-}
-
-fn FreeMem(env: &mut Env) -> u32 {
-    env.state.heap.free_bytes().0
-}
-
-fn MaxBlock(env: &mut Env) -> u32 {
-    env.state.heap.free_bytes().1
+    env.state.memory_manager.error
 }
 
 fn BlockMoveData(env: &mut Env, from: Address, to: Address, size: Size) -> Result<(), BadAccess> {

@@ -1,34 +1,99 @@
 //! InterfaceLib: the Toolbox proper.
 
 mod atomics;
-mod catalog;
+mod dates;
+pub mod file_manager;
 mod fragments;
 mod gestalt;
-mod handles;
+pub mod handles;
+mod low_memory;
 mod memory;
+mod mixed_mode;
+pub mod os_utilities;
 mod process;
 mod quickdraw;
 mod resources;
+mod text;
 mod time;
+mod timers;
+mod zones;
 
-pub use catalog::Catalog;
-pub use handles::Handles;
-pub use quickdraw::seed_from as quickdraw_seed;
-pub use resources::Resources;
+use swift9_machine::{BadAccess, Memory};
+
+pub use low_memory::reveal as reveal_low_memory;
+pub use memory::MemoryManager;
+pub use quickdraw::QuickDraw;
+pub use resources::{Resources, read_from as read_resource, update_all as update_resource_files};
 pub use time::TickCount;
+pub use timers::Timers;
 
-use crate::library::Export;
+use crate::library::Module;
+use crate::rules::Rule::{self, Anywhere, Cooperative, MovesMemory};
+use crate::{Config, State};
 
-pub const MODULES: &[&[Export]] = &[
-    atomics::EXPORTS,
-    catalog::EXPORTS,
-    fragments::EXPORTS,
-    fragments::CALLING_BACK,
-    gestalt::EXPORTS,
-    handles::EXPORTS,
-    memory::EXPORTS,
-    process::EXPORTS,
-    quickdraw::EXPORTS,
-    resources::EXPORTS,
-    time::EXPORTS,
+/// What CarbonLib has too. Apple's Technical Note 2006 lists what is safe in a task.
+pub const MODULES: &[Module] = &[
+    (Anywhere, atomics::EXPORTS),
+    (Anywhere, file_manager::CATALOG),
+    (Anywhere, file_manager::FORKS),
+    (Anywhere, file_manager::SYNCHRONOUS),
+    (Anywhere, gestalt::EXPORTS),
+    (Anywhere, memory::BLOCK_MOVES),
+    (Anywhere, process::DEBUGGING),
+    (Anywhere, time::UP_TIME),
+    (Anywhere, time::ABSOLUTE),
+    (Cooperative, dates::EXPORTS),
+    (Cooperative, file_manager::ASYNCHRONOUS),
+    (Cooperative, file_manager::VOLUMES),
+    (Cooperative, handles::IN_PLACE),
+    (Cooperative, low_memory::EXPORTS),
+    (Cooperative, memory::IN_PLACE),
+    (Cooperative, os_utilities::EXPORTS),
+    (Cooperative, process::EXPORTS),
+    (Cooperative, quickdraw::CURSOR),
+    (Cooperative, resources::IN_PLACE),
+    (Cooperative, text::IN_PLACE),
+    (Cooperative, time::EXPORTS),
+    (Cooperative, time::WAITING),
+    (Cooperative, timers::EXPORTS),
+    (MovesMemory, dates::TEXT),
+    (MovesMemory, file_manager::ALIASES),
+    (MovesMemory, fragments::EXPORTS),
+    (MovesMemory, fragments::CALLING_BACK),
+    (MovesMemory, handles::EXPORTS),
+    (MovesMemory, memory::EXPORTS),
+    (MovesMemory, quickdraw::RESOURCES),
+    (MovesMemory, resources::FILES),
+    (MovesMemory, resources::READING),
+    (MovesMemory, resources::WRITING),
+    (MovesMemory, text::EXPORTS),
+    (MovesMemory, zones::EXPORTS),
+    (Rule::QuickDraw, quickdraw::EXPORTS),
 ];
+
+/// What Carbon left behind.
+pub const NOT_IN_CARBON: &[Module] = &[
+    (Anywhere, mixed_mode::CALLING_BACK),
+    (Cooperative, file_manager::OLD_ASYNCHRONOUS),
+    (Cooperative, file_manager::OLD_BLOCKS),
+    (Cooperative, file_manager::OLD_CATALOG),
+    (Cooperative, file_manager::OLD_FORKS),
+    (Cooperative, file_manager::OLD_VOLUMES),
+    (Cooperative, low_memory::OLD),
+    (Cooperative, os_utilities::OLD),
+    (Cooperative, text::OLD),
+    (Cooperative, zones::OLD),
+    (MovesMemory, dates::OLD),
+    (MovesMemory, memory::OLD),
+    (MovesMemory, mixed_mode::EXPORTS),
+    (MovesMemory, quickdraw::START),
+    (MovesMemory, resources::OLD),
+    (Rule::QuickDraw, quickdraw::OLD),
+];
+
+pub const ALSO_IN_MP_LIBRARY: &[Module] = &[(Anywhere, time::UP_TIME)];
+
+/// Fills in the variables that do not start as zeros.
+pub fn initialize(state: &State, memory: &mut Memory, config: &Config) -> Result<(), BadAccess> {
+    low_memory::initialize(state, memory, config)
+}

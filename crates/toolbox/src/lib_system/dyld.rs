@@ -2,7 +2,7 @@
 
 use swift9_machine::{Address, BadAccess, Ptr};
 
-use crate::callback::{Locals, Next, serve};
+use crate::callback::Guest;
 use crate::library::{Export, functions};
 use crate::loader::Question;
 use crate::{Env, Halt};
@@ -27,10 +27,9 @@ pub const EXPORTS: &[Export] = functions![
     _keymgr_set_and_unlock_processwide_ptr,
 ];
 
-pub const CALLING_BACK: &[Export] = &[Export::calling_back(
-    "_dyld_register_func_for_add_image",
-    |env| serve(env, announce_image),
-)];
+pub const CALLING_BACK: &[Export] = functions![async: _dyld_register_func_for_add_image];
+
+const HEADER: &str = "_mh_execute_header";
 
 /// The address of a symbol of the executable or of its libraries, or null.
 fn find(env: &mut Env, name: &[u8]) -> Result<Address, Halt> {
@@ -59,7 +58,7 @@ fn _dyld_get_image_header(env: &mut Env, index: u32) -> Result<Address, Halt> {
     if index > 0 {
         Ok(Address::NULL)
     } else {
-        find(env, b"_mh_execute_header")
+        find(env, HEADER.as_bytes())
     }
 }
 
@@ -71,19 +70,12 @@ fn _dyld_get_image_name(env: &mut Env, index: u32) -> Result<Address, BadAccess>
     }
 }
 
-fn announce_image(
-    env: &mut Env,
-    [function, _, _, _, _, called, ..]: &mut Locals,
-    _: i32,
-) -> Result<Next, Halt> {
-    Ok(match std::mem::replace(called, 1) {
-        0 => Next::Call(
-            Address(*function),
-            _dyld_get_image_header(env, 0)?,
-            Address::NULL,
-        ),
-        _ => Next::Return(0),
-    })
+async fn _dyld_register_func_for_add_image(guest: Guest, function: Address) -> Result<(), Halt> {
+    let header = guest
+        .ask(Question::DarwinSymbol(HEADER.into()))
+        .await
+        .unwrap_or_default();
+    guest.call(function, (header.address, 0u32)).await
 }
 
 /// An `NSSymbol` is the symbol's address.

@@ -3,8 +3,10 @@
 use swift9_machine::{Address, BadAccess, Ptr};
 
 use crate::abi::VarArgs;
+use crate::errors::Errno;
 use crate::globals::Global;
 use crate::library::{Export, functions};
+use crate::std_c_lib::errno::or_minus_one;
 use crate::std_c_lib::format::format;
 use crate::std_c_lib::malloc::malloc;
 use crate::std_c_lib::stream::File;
@@ -49,6 +51,24 @@ pub const EXPORTS: &[Export] = functions![
     rindex = string::strrchr,
     stpcpy,
     strdup,
+    strsep,
+    strtok_r,
+    setenv,
+    putenv,
+    unsetenv = |env: &mut Env, name: Address| env.memory.c_string(name).map(|name| {
+        env.state.c.variables.remove(name);
+        0
+    }),
+    fseeko = |env: &mut Env, file: Address, offset: u64, origin: i32| {
+        // No position that far off is good, and neither is this one.
+        stdio::fseek(
+            env,
+            file,
+            (offset as i64).try_into().unwrap_or(i32::MIN),
+            origin,
+        )
+    },
+    ftello = |env: &mut Env, file: Address| stdio::ftell(env, file).map(|it| i64::from(it) as u64),
     strlcpy,
     strlcat,
     strcasecmp = |env: &mut Env, a: Address, b: Address| strncasecmp(env, a, b, u32::MAX),
@@ -61,7 +81,7 @@ pub const EXPORTS: &[Export] = functions![
 ];
 
 /// A copy of `text` in a new block, or null.
-fn allocated(env: &mut Env, text: &[u8]) -> Result<Address, BadAccess> {
+pub(super) fn allocated(env: &mut Env, text: &[u8]) -> Result<Address, BadAccess> {
     let block = malloc(env, text.len() as u32 + 1);
     if !block.is_null() {
         env.write_c_string(block, text)?;
@@ -88,6 +108,67 @@ fn asprintf(
 fn strdup(env: &mut Env, text: Address) -> Result<Address, BadAccess> {
     let text = env.memory.c_string(text)?.to_vec();
     allocated(env, &text)
+}
+
+fn strsep(env: &mut Env, place: Ptr<Address>, separators: Address) -> Result<Address, BadAccess> {
+    let start = env.get(place)?;
+    if !start.is_null() {
+        let separators = env.memory.c_string(separators)?;
+        let end = env
+            .memory
+            .c_string(start)?
+            .iter()
+            .position(|it| separators.contains(it));
+        let end = end.map(|len| start + len as u32);
+        end.map_or(Ok(()), |end| env.write_c_string(end, b""))?;
+        env.set(place, end.map_or(Address::NULL, |end| end + 1))?;
+    }
+    Ok(start)
+}
+
+fn strtok_r(
+    env: &mut Env,
+    text: Address,
+    separators: Address,
+    place: Ptr<Address>,
+) -> Result<Address, BadAccess> {
+    if !text.is_null() {
+        env.set(place, text)?;
+    }
+    loop {
+        let token = strsep(env, place, separators)?;
+        if token.is_null() || env.get(token.cast::<u8>())? != 0 {
+            return Ok(token);
+        }
+    }
+}
+
+fn define(env: &mut Env, name: Vec<u8>, value: Address) -> i32 {
+    if name.is_empty() || name.contains(&b'=') {
+        return or_minus_one(env, Err(Errno::EINVAL.into()));
+    }
+    env.state.c.variables.insert(name, value);
+    0
+}
+
+fn setenv(env: &mut Env, name: Address, value: Address, replace: i32) -> Result<i32, BadAccess> {
+    let name = env.memory.c_string(name)?.to_vec();
+    if replace == 0 && env.state.c.variables.contains_key(&name) {
+        return Ok(0);
+    }
+    let value = strdup(env, value)?;
+    Ok(if value.is_null() {
+        -1
+    } else {
+        define(env, name, value)
+    })
+}
+
+fn putenv(env: &mut Env, text: Address) -> Result<i32, BadAccess> {
+    let whole = env.memory.c_string(text)?;
+    let name = whole[..whole.iter().position(|&it| it == b'=').unwrap_or(0)].to_vec();
+    let value = text + name.len() as u32 + 1;
+    Ok(define(env, name, value))
 }
 
 fn stpcpy(env: &mut Env, to: Address, from: Address) -> Result<Address, BadAccess> {
@@ -118,7 +199,7 @@ fn strncasecmp(env: &mut Env, a: Address, b: Address, limit: u32) -> Result<i32,
 
 /// Park and Miller's generator, which would stick at 0.
 fn rand(env: &mut Env) -> u32 {
-    let seed = &mut env.state.rand_seed;
+    let seed = &mut env.state.c.rand_seed;
     let start = if *seed == 0 { 123_459_876 } else { *seed };
     *seed = (u64::from(start) * 16807 % i32::MAX as u64) as u32;
     *seed

@@ -3,7 +3,7 @@
 use swift9_machine::{BadAccess, Ptr};
 
 use super::kernel::Kind;
-use super::{Duration, ObjectId, create};
+use super::{Duration, ObjectId, create, wait};
 use crate::Env;
 use crate::errors::{OSErr, kMPInsufficientResourcesErr, kMPInvalidIDErr, noErr};
 use crate::library::{Export, functions};
@@ -24,13 +24,12 @@ fn MPDeleteCriticalRegion(env: &mut Env, region: ObjectId) -> OSErr {
 }
 
 fn MPEnterCriticalRegion(env: &mut Env, region: ObjectId, timeout: Duration) -> OSErr {
-    let now = env.now();
     let kernel = &mut env.state.kernel;
     let caller = kernel.current();
     match kernel.object(region) {
         Some(Kind::CriticalRegion(holder @ None)) => *holder = Some((caller, 1)),
         Some(Kind::CriticalRegion(Some((owner, depth)))) if *owner == caller => *depth += 1,
-        Some(Kind::CriticalRegion(_)) => return kernel.wait(region, timeout, now),
+        Some(Kind::CriticalRegion(_)) => return wait(env, region, timeout),
         _ => return kMPInvalidIDErr,
     }
     noErr

@@ -7,13 +7,12 @@ use std::num::NonZeroU8;
 
 use swift9_machine::{Address, Ptr, Region};
 
-use super::{Duration, ObjectId};
+use super::ObjectId;
+use super::cooperative::Loan;
+use crate::TransitionVector;
 use crate::abi::Word;
 use crate::errors::{OSErr, kMPDeletedErr, kMPInvalidIDErr, kMPTimeoutErr, noErr};
-use crate::{Clock, TransitionVector};
 
-const kDurationImmediate: Duration = 0;
-const kDurationForever: Duration = Duration::MAX;
 const MAX_OBJECTS: usize = 1 << 18;
 
 /// An `MPTaskID`. Tasks are numbered from 1 in order of creation.
@@ -54,7 +53,9 @@ pub struct Task {
     pub start: Option<(TransitionVector, Address)>,
     /// The result of the call in which it waited, until it runs again.
     pub wait_result: Option<OSErr>,
-    wait: Option<Wait>,
+    pub(super) wait: Option<Wait>,
+    /// Whether it stands for an interrupt handler.
+    pub(super) is_interrupt: bool,
     /// Where the message that it waits for is to go.
     pub(super) message_to: Option<[Ptr<u32>; 3]>,
     /// The queue that hears of its end, and the first two words of that message.
@@ -71,9 +72,27 @@ impl Task {
     }
 }
 
-struct Wait {
-    object: ObjectId,
-    deadline: Option<u64>,
+/// What a task waits for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Awaited {
+    Object(ObjectId),
+    /// Only its deadline.
+    Time,
+    /// [The main task's place](super::cooperative), which it takes by force at its deadline.
+    MainTask,
+}
+
+/// When a wait ends, by each of the [clock's](crate::Clock) two times.
+#[derive(Clone, Copy)]
+pub(crate) struct Deadline {
+    pub cycles: u64,
+    pub microseconds: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Wait {
+    pub awaited: Awaited,
+    pub deadline: Option<Deadline>,
 }
 
 pub(super) enum Kind {
@@ -96,12 +115,19 @@ struct Object {
 pub struct Kernel {
     current: TaskId,
     tasks: BTreeMap<TaskId, Task>,
-    ready: Vec<TaskId>,
+    pub(super) ready: Vec<TaskId>,
     deadlines: BTreeSet<(u64, TaskId)>,
     objects: BTreeMap<ObjectId, Object>,
     last_task: TaskId,
     last_object: ObjectId,
-    changed: bool,
+    pub(super) changed: bool,
+    /// The latest time that a timeout has promised the guest's clock to show.
+    due: u64,
+    pub(super) loan: Loan,
+    /// Where an entry routine returns to.
+    pub(crate) task_return: Address,
+    /// For a block of `MPAllocateAligned` that is padded, and in a strict run for any, the heap's block.
+    pub(crate) blocks: BTreeMap<Address, Address>,
     /// Whether the current task has offered the processor to the others.
     yielded: bool,
     pub(super) spare_stacks: Vec<Region>,
@@ -141,6 +167,10 @@ impl Kernel {
             last_task: TaskId::MAIN,
             last_object: 0,
             changed: false,
+            due: 0,
+            loan: Loan::default(),
+            task_return: Address::NULL,
+            blocks: BTreeMap::new(),
             yielded: false,
             spare_stacks: Vec::new(),
             storage_indices: BTreeSet::new(),
@@ -194,14 +224,32 @@ impl Kernel {
         while let Some(&(deadline, task)) = self.deadlines.first()
             && deadline <= now
         {
-            self.wake(task, kMPTimeoutErr);
+            let wait = self.tasks[&task].wait.expect("it has a deadline");
+            self.due = (self.due).max(wait.deadline.map_or(0, |it| it.microseconds));
+            match wait.awaited {
+                Awaited::Object(_) => self.wake(task, kMPTimeoutErr),
+                Awaited::Time => self.wake(task, noErr),
+                Awaited::MainTask => self.interrupt_main(task),
+            }
         }
         self.changed = false;
     }
 
+    /// The microseconds that the guest's clock must show, now that those timeouts have passed.
+    pub fn time_reached(&self) -> u64 {
+        self.due
+    }
+
     /// What `task` waits for, in words.
     pub fn describe_wait(&self, task: TaskId) -> Option<String> {
-        let id = self.tasks.get(&task)?.wait.as_ref()?.object;
+        let task = self.tasks.get(&task)?;
+        let id = match task.wait?.awaited {
+            Awaited::Object(id) => id,
+            Awaited::MainTask if !task.is_interrupt => {
+                return Some("the main task to yield or wait".into());
+            }
+            _ => return Some("a time".into()),
+        };
         Some(match self.objects.get(&id)?.kind {
             Kind::Queue(_) => format!("queue {id}"),
             Kind::Semaphore { .. } => format!("semaphore {id}"),
@@ -230,8 +278,15 @@ impl Kernel {
     }
 
     pub(super) fn offer_processor(&mut self) {
+        if self.current == TaskId::MAIN {
+            self.lend_main();
+        }
         self.yielded = self.ready.len() > 1;
         self.changed |= self.yielded;
+    }
+
+    pub(crate) fn current_stack(&self) -> Region {
+        (self.tasks.get(&self.current)).map_or_else(Region::default, |task| task.stack)
     }
 
     pub(super) fn current_task(&mut self) -> &mut Task {
@@ -247,11 +302,12 @@ impl Kernel {
         self.last_task
     }
 
-    pub(super) fn remove_task(&mut self, id: TaskId) -> Option<Task> {
+    pub(crate) fn remove_task(&mut self, id: TaskId) -> Option<Task> {
         self.end_wait(id);
         let task = self.tasks.remove(&id)?;
         self.ready.retain(|&other| other != id);
         self.spare_stacks.push(task.stack);
+        self.end_loan(id);
         self.changed = true;
         Some(task)
     }
@@ -290,25 +346,23 @@ impl Kernel {
         noErr
     }
 
-    /// Makes the current task wait. If it does, what wakes it replaces this result.
-    pub(super) fn wait(&mut self, object: ObjectId, timeout: Duration, now: u64) -> OSErr {
-        let microseconds = match timeout {
-            kDurationImmediate => return kMPTimeoutErr,
-            kDurationForever => None,
-            1.. => Some(timeout as u64 * 1000),
-            _ => Some(timeout.unsigned_abs().into()),
-        };
-        let deadline = microseconds.map(|n| now.saturating_add(n * Clock::CYCLES_PER_MICROSECOND));
-        let current = self.current;
-        let Some(Object { waiters, .. }) = self.objects.get_mut(&object) else {
-            return kMPInvalidIDErr;
-        };
-        waiters.push_back(current);
-        self.deadlines.extend(deadline.map(|time| (time, current)));
-        self.current_task().wait = Some(Wait { object, deadline });
-        self.ready.retain(|&task| task != current);
+    /// Makes a task that can run wait. What wakes it replaces the result of its call.
+    pub(crate) fn wait(&mut self, id: TaskId, awaited: Awaited, deadline: Option<Deadline>) {
+        if let Awaited::Object(object) = awaited
+            && let Some(object) = self.objects.get_mut(&object)
+        {
+            object.waiters.push_back(id);
+        }
+        self.deadlines
+            .extend(deadline.map(|time| (time.cycles, id)));
+        if let Some(task) = self.tasks.get_mut(&id) {
+            task.wait = Some(Wait { awaited, deadline });
+        }
+        self.ready.retain(|&task| task != id);
         self.changed = true;
-        noErr
+        if id == TaskId::MAIN {
+            self.lend_main();
+        }
     }
 
     /// Wakes the task that has waited longest for `object`.
@@ -318,22 +372,29 @@ impl Kernel {
         Some(task)
     }
 
-    fn wake(&mut self, id: TaskId, result: OSErr) {
+    pub(super) fn wake(&mut self, id: TaskId, result: OSErr) {
         if let Some(task) = self.end_wait(id) {
-            task.wait_result = Some(result);
-            self.ready.push(id);
+            // One that has not begun has its parameter where the result would go.
+            task.wait_result = task.start.is_none().then_some(result);
+            if !self.loan.holds_back(id) {
+                self.ready.push(id);
+            }
             self.changed = true;
         }
     }
 
-    fn end_wait(&mut self, id: TaskId) -> Option<&mut Task> {
+    pub(super) fn end_wait(&mut self, id: TaskId) -> Option<&mut Task> {
         let task = self.tasks.get_mut(&id)?;
         let wait = task.wait.take()?;
         if let Some(deadline) = wait.deadline {
-            self.deadlines.remove(&(deadline, id));
+            self.deadlines.remove(&(deadline.cycles, id));
         }
-        let waiters = &mut self.objects.get_mut(&wait.object)?.waiters;
-        waiters.remove(waiters.iter().position(|&waiter| waiter == id)?);
+        if let Awaited::Object(object) = wait.awaited {
+            let waiters = &mut self.objects.get_mut(&object)?.waiters;
+            waiters.remove(waiters.iter().position(|&waiter| waiter == id)?);
+        } else {
+            self.loan.stop_waiting(id);
+        }
         Some(task)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use swift9_machine::{BadAccess, Ptr};
 
 use super::kernel::{Kernel, Kind, Message};
-use super::{Duration, ObjectId, create};
+use super::{Duration, ObjectId, create, wait};
 use crate::Env;
 use crate::errors::{OSErr, kMPInsufficientResourcesErr, kMPInvalidIDErr, noErr};
 use crate::library::{Export, functions};
@@ -77,7 +77,6 @@ fn MPWaitOnQueue(
     for pointer in to.into_iter().filter(|pointer| !pointer.is_null()) {
         env.memory.bytes_mut(pointer.address(), 4)?;
     }
-    let now = env.now();
     let kernel = &mut env.state.kernel;
     match messages(kernel, queue).map(VecDeque::pop_front) {
         Err(error) => Ok(error),
@@ -87,7 +86,7 @@ fn MPWaitOnQueue(
         }
         Ok(None) => {
             kernel.current_task().message_to = Some(to);
-            Ok(kernel.wait(queue, timeout, now))
+            Ok(wait(env, queue, timeout))
         }
     }
 }

@@ -3,7 +3,7 @@
 use swift9_machine::{BadAccess, Ptr};
 
 use super::kernel::Kind;
-use super::{Duration, ObjectId, create};
+use super::{Duration, ObjectId, create, wait};
 use crate::Env;
 use crate::errors::{OSErr, kMPInsufficientResourcesErr, kMPInvalidIDErr, noErr, paramErr};
 use crate::library::{Export, functions};
@@ -56,10 +56,9 @@ fn MPSignalSemaphore(env: &mut Env, semaphore: ObjectId) -> OSErr {
 }
 
 fn MPWaitOnSemaphore(env: &mut Env, semaphore: ObjectId, timeout: Duration) -> OSErr {
-    let now = env.now();
     let kernel = &mut env.state.kernel;
     match kernel.object(semaphore) {
-        Some(Kind::Semaphore { value: 0, .. }) => kernel.wait(semaphore, timeout, now),
+        Some(Kind::Semaphore { value: 0, .. }) => wait(env, semaphore, timeout),
         Some(Kind::Semaphore { value, .. }) => {
             *value -= 1;
             noErr

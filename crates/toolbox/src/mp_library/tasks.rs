@@ -2,9 +2,10 @@
 
 use swift9_machine::{Address, PAGE_SIZE, Protection, Ptr, Region};
 
-use super::{ObjectId, Task, TaskId, queues};
+use super::{Level, ObjectId, Task, TaskId, queues, sleep};
 use crate::errors::{OSErr, kMPInsufficientResourcesErr, kMPInvalidIDErr, noErr, paramErr};
 use crate::library::{Export, functions};
+use crate::std_c_lib::Flavor;
 use crate::{Env, Halt, TransitionVector};
 
 pub const EXPORTS: &[Export] = functions![
@@ -15,13 +16,20 @@ pub const EXPORTS: &[Export] = functions![
     MPCurrentTaskID,
     MPTaskIsPreemptive,
     MPProcessors,
+    MPProcessorsScheduled = MPProcessors,
+    MPDelayUntil,
+    _MPIsFullyInitialized = |_: &mut Env| true,
 ];
 
 /// Where a task's entry routine returns to, with its status in the first argument's register.
 pub const TASK_RETURN: &[Export] = functions![MPExit];
 
-/// Apple's default of 4 KB is too little for any Swift code.
+/// What a task that asks for no size gets on a Mac, and so in a strict run.
+const APPLES_STACK_SIZE: u32 = 4 << 10;
+/// That is too little for any Swift code.
 const DEFAULT_STACK_SIZE: u32 = 512 << 10;
+const kMPCreateTaskSuspendedMask: u32 = 1;
+const kMPCreateTaskValidOptionsMask: u32 = 7;
 const MAX_TASKS: usize = 4096;
 
 #[expect(clippy::too_many_arguments, reason = "Apple's signature")]
@@ -33,12 +41,24 @@ fn MPCreateTask(
     notify_queue: ObjectId,
     termination_parameter1: u32,
     termination_parameter2: u32,
-    _options: u32,
+    options: u32,
     id: Ptr<u32>,
 ) -> Result<OSErr, Halt> {
     if entry.is_null() {
         return Ok(paramErr);
     }
+    if options & !kMPCreateTaskValidOptionsMask != 0 {
+        return Ok(kMPInsufficientResourcesErr);
+    }
+    if options & kMPCreateTaskSuspendedMask != 0 {
+        return Err(Halt::Unimplemented("creating a suspended task".into()));
+    }
+    let is_classic = env.state.strict && env.state.c.flavor == Flavor::Mpw;
+    let stack_size = if stack_size == 0 && is_classic {
+        APPLES_STACK_SIZE
+    } else {
+        stack_size
+    };
     let entry = TransitionVector::read(env.memory, entry)?;
     if notify_queue != 0 && queues::messages(&mut env.state.kernel, notify_queue).is_err() {
         return Ok(kMPInvalidIDErr);
@@ -54,7 +74,7 @@ fn MPCreateTask(
     Ok(noErr)
 }
 
-fn new_stack(env: &mut Env, size: u32) -> Option<Region> {
+pub(super) fn new_stack(env: &mut Env, size: u32) -> Option<Region> {
     let kernel = &mut env.state.kernel;
     if kernel.tasks().len() == MAX_TASKS {
         return None;
@@ -83,7 +103,7 @@ fn MPTerminateTask(env: &mut Env, id: TaskId, status: i32) -> Result<OSErr, Halt
 }
 
 fn MPExit(env: &mut Env, status: i32) -> Result<(), Halt> {
-    match MPCurrentTaskID(env) {
+    match env.state.kernel.current() {
         TaskId::MAIN => Err(Halt::Misuse("the main task cannot exit".into())),
         task => MPTerminateTask(env, task, status).map(drop),
     }
@@ -94,7 +114,17 @@ fn MPYield(env: &mut Env) {
 }
 
 fn MPCurrentTaskID(env: &mut Env) -> TaskId {
-    env.state.kernel.current()
+    match env.state.kernel.level() {
+        Level::Preemptive => env.state.kernel.current(),
+        _ => TaskId::MAIN,
+    }
+}
+
+fn MPDelayUntil(env: &mut Env, time: Ptr<u64>) -> Result<OSErr, Halt> {
+    let until = env.state.clock.nanoseconds(env.get(time)?).div_ceil(1000);
+    let now = env.uptime();
+    sleep(env, until.saturating_sub(now));
+    Ok(noErr)
 }
 
 /// The main task stands for the cooperative environment. No ID means the caller.

@@ -41,10 +41,10 @@ fn days_before(year: i64, month: i64) -> i64 {
 }
 
 impl Date {
-    /// The date that is `seconds` after the start of 1970, and within a few centuries of it.
+    /// The date that is `seconds` after the start of 1970.
     pub fn at(seconds: i64) -> Self {
         let (days, time) = (seconds.div_euclid(DAY), seconds.rem_euclid(DAY));
-        let mut year = 1971 + days / 365;
+        let mut year = 1971 + days / if days < 0 { 366 } else { 365 };
         while days_before(year, 0) > days {
             year -= 1;
         }
@@ -76,6 +76,16 @@ impl Date {
     pub fn seconds(self) -> i64 {
         let [second, minute, hour, day, month, year, ..] = self.0.map(i64::from);
         (days_before(year + 1900, month) + day - 1) * DAY + hour * 3600 + minute * 60 + second
+    }
+
+    /// The year and number of its week. A week belongs to the year that has its Thursday.
+    fn iso_week(self) -> (i64, i64) {
+        let [.., year, weekday, day_of_year, _] = self.0.map(i64::from);
+        let mut year = year + 1900;
+        let thursday = days_before(year, 0) + day_of_year + 3 - (weekday + 6).rem_euclid(7);
+        year += i64::from(thursday >= days_before(year + 1, 0))
+            - i64::from(thursday < days_before(year, 0));
+        (year, (thursday - days_before(year, 0)) / 7 + 1)
     }
 
     pub fn format(self, template: &[u8]) -> Result<Vec<u8>, Halt> {
@@ -118,6 +128,9 @@ impl Date {
             b'D' | b'x' => return self.format(b"%m/%d/%y"),
             b'e' => format!("{day:2}"),
             b'F' => return self.format(b"%Y-%m-%d"),
+            b'g' => two(self.iso_week().0.rem_euclid(100)),
+            b'G' => self.iso_week().0.to_string(),
+            b'V' => two(self.iso_week().1),
             b'H' => two(hour),
             b'I' => two((hour + 11) % 12 + 1),
             b'j' => format!("{:03}", day_of_year + 1),

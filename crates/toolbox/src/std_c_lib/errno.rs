@@ -5,13 +5,15 @@ use swift9_machine::{Address, BadAccess, Ptr};
 use super::descriptors::Source;
 use super::stream::File;
 use crate::errors::Errno;
+use crate::files::{FileError, FileResult};
 use crate::globals::Global;
 use crate::library::{Export, functions};
 use crate::{Env, Halt, Stream};
 
-pub const EXPORTS: &[Export] = functions![strerror, perror];
+pub const EXPORTS: &[Export] = functions![perror];
+pub const MESSAGES: &[Export] = functions![strerror];
 
-fn errno(env: &Env) -> Ptr<i32> {
+pub fn errno(env: &Env) -> Ptr<i32> {
     env.state.global(Global::Errno).cast()
 }
 
@@ -20,10 +22,17 @@ pub fn set_errno(env: &mut Env, code: Errno) {
     written.expect("the globals are writable");
 }
 
-/// The result of a call that sets `errno` and returns -1 when it fails.
-pub fn or_minus_one(env: &mut Env, result: Result<i32, Errno>) -> i32 {
+/// Sets `errno`, and MPW's `MacOSErr`.
+pub fn report(env: &mut Env, error: FileError) {
+    set_errno(env, error.errno);
+    let written = env.set(env.state.global(Global::MacOsErr).cast(), error.code);
+    written.expect("the globals are writable");
+}
+
+/// The result of a call that sets those and returns -1 when it fails.
+pub fn or_minus_one(env: &mut Env, result: FileResult<i32>) -> i32 {
     result.unwrap_or_else(|error| {
-        set_errno(env, error);
+        report(env, error);
         -1
     })
 }
@@ -42,7 +51,8 @@ fn perror(env: &mut Env, prefix: Address) -> Result<(), Halt> {
     if !line.is_empty() {
         line.extend(b": ");
     }
-    line.extend((Errno::message(env.memory.read(errno(env))?) + "\n").bytes());
+    line.extend(Errno::message(env.memory.read(errno(env))?).bytes());
+    line.push(env.state.c.newline);
     File::standard(env, Stream::Error)
         .write(env, Source::Host(&line))
         .map(drop)

@@ -1,9 +1,9 @@
 //! What differs between MPW's C library and Darwin's.
 
-use swift9_formats::mac_roman;
 use swift9_machine::{Address, BadAccess};
 
 use crate::Env;
+use crate::files::{FileResult, NodeId, Place, decode_name};
 use crate::globals::Global;
 
 /// Which library's conventions a call follows.
@@ -49,31 +49,14 @@ impl Flavor {
         }
     }
 
-    /// The path at `text`, in the host's spelling. To StdCLib, one with a colon is a Mac path.
-    pub fn path(self, env: &Env, text: Address) -> Result<String, BadAccess> {
-        let path = decode_name(env.memory.c_string(text)?);
-        let is_mac = self == Self::Mpw && path.contains(':');
-        Ok(if is_mac { from_mac_path(&path) } else { path })
+    /// Where the path at `text` leads. To StdCLib, one with a colon is a Mac path.
+    pub fn locate(self, env: &mut Env, text: Address) -> Result<FileResult<Place>, BadAccess> {
+        let (path, volume) = (env.memory.c_string(text)?, &mut env.state.files.volume);
+        Ok(match self {
+            Self::Mpw if path.contains(&b':') => volume.locate(0, NodeId::DEFAULT, path),
+            _ => volume.locate_unix(&decode_name(path), self == Self::Mpw),
+        })
     }
-}
-
-/// A name or a path is UTF-8 if it can be, and otherwise Mac Roman.
-pub fn decode_name(bytes: &[u8]) -> String {
-    str::from_utf8(bytes).map_or_else(|_| mac_roman::decode(bytes), Into::into)
-}
-
-/// The host's spelling of a path with colons.
-pub fn from_mac_path(path: &str) -> String {
-    let mut parts = path.strip_suffix(':').unwrap_or(path).split(':');
-    // A path that does not start with a colon starts with a volume.
-    let root = match parts.next().unwrap_or_default() {
-        "" => ".".into(),
-        volume => format!("/{volume}"),
-    };
-    parts.fold(root, |path, part| match part {
-        "" => path + "/..",
-        name => path + "/" + &name.replace('/', ":"),
-    })
 }
 
 /// The exports of functions whose second parameter is the flavor, given a list of parameter types.

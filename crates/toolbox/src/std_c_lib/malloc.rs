@@ -44,7 +44,7 @@ fn realloc(env: &mut Env, block: Address, size: u32) -> Result<Address, Halt> {
     Ok(moved)
 }
 
-fn free(env: &mut Env, block: Address) -> Result<(), Halt> {
+pub fn free(env: &mut Env, block: Address) -> Result<(), Halt> {
     if block.is_null() {
         return Ok(());
     }

@@ -95,5 +95,5 @@ fn div(env: &mut Env, result: Ptr<i32>, dividend: i32, divisor: i32) -> Result<(
 }
 
 fn srand(env: &mut Env, seed: u32) {
-    env.state.rand_seed = seed;
+    env.state.c.rand_seed = seed;
 }

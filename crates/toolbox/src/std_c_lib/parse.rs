@@ -34,12 +34,14 @@ pub fn integer(text: &[u8], base: u32) -> Option<(i128, usize)> {
 }
 
 /// A floating-point number.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Float {
     pub value: f64,
+    /// The nearest `float`, which rounding `value` would not always give.
+    pub single: f32,
     /// How many bytes it takes.
     pub len: usize,
-    /// Whether it overflowed to infinity or underflowed to zero.
+    /// Whether it overflowed to infinity or lost digits by underflow.
     pub out_of_range: bool,
 }
 
@@ -51,7 +53,7 @@ pub fn float(text: &[u8]) -> Option<Float> {
         .or_else(|| decimal(text))?;
     float.len += at;
     if negative {
-        float.value = -float.value;
+        (float.value, float.single) = (-float.value, -float.single);
     }
     Some(float)
 }
@@ -63,9 +65,21 @@ fn starts_with(text: &[u8], prefix: &str) -> bool {
 fn named(text: &[u8]) -> Option<Float> {
     let mut names = ["infinity", "inf", "nan"].into_iter();
     let name = names.find(|name| starts_with(text, name))?;
+    // A NaN may be followed by a tag in brackets.
+    let tag = text[name.len()..]
+        .strip_prefix(b"(")
+        .filter(|_| name == "nan")
+        .and_then(|rest| {
+            let len = rest
+                .iter()
+                .take_while(|&&it| it.is_ascii_alphanumeric() || it == b'_')
+                .count();
+            (rest.get(len) == Some(&b')')).then_some(len + 2)
+        });
     Some(Float {
         value: name.parse().ok()?,
-        len: name.len(),
+        single: name.parse().ok()?,
+        len: name.len() + tag.unwrap_or(0),
         out_of_range: false,
     })
 }
@@ -98,10 +112,11 @@ impl Parts {
         })
     }
 
-    fn finish(&self, value: f64, prefix: usize) -> Float {
-        let underflow = value == 0.0 && self.digits.iter().any(|&digit| digit != 0);
+    fn finish(&self, value: f64, single: f32, prefix: usize, exact: bool) -> Float {
+        let underflow = value < f64::MIN_POSITIVE && !exact;
         Float {
             value,
+            single,
             len: prefix + self.len,
             out_of_range: underflow || value.is_infinite(),
         }
@@ -110,7 +125,10 @@ impl Parts {
 
 fn decimal(text: &[u8]) -> Option<Float> {
     let parts = Parts::read(text, 10, "e")?;
-    Some(parts.finish(str::from_utf8(&text[..parts.len]).ok()?.parse().ok()?, 0))
+    let text = str::from_utf8(&text[..parts.len]).ok()?;
+    // It takes over 700 digits to write a subnormal exactly.
+    let is_zero = parts.digits.iter().all(|&digit| digit == 0);
+    Some(parts.finish(text.parse().ok()?, text.parse().ok()?, 0, is_zero))
 }
 
 fn hexadecimal(text: &[u8]) -> Option<Float> {
@@ -126,12 +144,16 @@ fn hexadecimal(text: &[u8]) -> Option<Float> {
             exponent += 4;
         }
     }
-    // Round once, to 53 bits or to the last place of a subnormal.
-    let width = i128::from(128 - bits.leading_zeros());
-    let excess = (width - 53).max(-1074 - exponent).clamp(0, 100);
-    if excess > 0 {
-        bits = (bits + (1 << (excess - 1)) - 1 + (bits >> excess & 1)) >> excess;
-    }
-    let exponent = (exponent + excess).clamp(-5000, 5000) as i32;
-    Some(parts.finish(libm::ldexp(bits as f64, exponent), 2))
+    // Round once, to so many bits or to the last place of a subnormal.
+    let round = |precision: i128, least: i128| {
+        let width = i128::from(128 - bits.leading_zeros());
+        let excess = (width - precision).max(least - exponent).clamp(0, 100);
+        let bits = match excess {
+            0 => bits,
+            _ => (bits + (1 << (excess - 1)) - 1 + (bits >> excess & 1)) >> excess,
+        };
+        libm::ldexp(bits as f64, (exponent + excess).clamp(-5000, 5000) as i32)
+    };
+    let exact = bits == 0 || exponent + i128::from(bits.trailing_zeros()) >= -1074;
+    Some(parts.finish(round(53, -1074), round(24, -149) as f32, 2, exact))
 }

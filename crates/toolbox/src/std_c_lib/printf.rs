@@ -10,7 +10,8 @@ use crate::abi::VarArgs;
 use crate::library::{Export, functions};
 use crate::{Env, Halt, Stream};
 
-pub const EXPORTS: &[Export] = functions![printf, fprintf, sprintf, vprintf, vfprintf, vsprintf];
+pub const EXPORTS: &[Export] = functions![printf, fprintf, vprintf, vfprintf];
+pub const TO_MEMORY: &[Export] = functions![sprintf, vsprintf];
 
 /// The number of bytes made.
 type Count = Result<i32, Halt>;

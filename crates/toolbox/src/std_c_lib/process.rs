@@ -3,12 +3,14 @@
 use swift9_machine::{Address, BadAccess, Memory, Protection};
 
 use super::descriptors::Source;
+use super::environment::getenv;
 use super::stream::File;
 use crate::globals::Global;
 use crate::library::{Export, functions};
 use crate::{Env, Halt, State, Stream, ToolboxError};
 
-pub const EXPORTS: &[Export] = functions![exit, _exit, abort, atexit, getenv, signal, setlocale];
+pub const EXPORTS: &[Export] = functions![exit, _exit, abort, atexit, signal];
+pub const SETTINGS: &[Export] = functions![getenv, setlocale, getpid = |_: &mut Env| 1u32];
 
 const MAX_EXIT_ROUTINES: usize = 1024;
 
@@ -62,11 +64,6 @@ fn atexit(env: &mut Env, routine: Address) -> i32 {
     0
 }
 
-/// The environment is empty: the host's would make runs differ.
-fn getenv(env: &mut Env, name: Address) -> Result<Address, BadAccess> {
-    env.memory.c_string(name).map(|_| Address::NULL)
-}
-
 /// `argv[0]`
 pub fn program_name(env: &Env) -> Result<Address, BadAccess> {
     let argv: Address = env
@@ -102,7 +99,7 @@ pub fn fail_assertion(
         env.memory.c_string(file)?,
         middle.as_bytes(),
         env.memory.c_string(condition)?,
-        b"\n",
+        &[env.state.c.newline],
     ]
     .concat();
     File::standard(env, Stream::Error).write(env, Source::Host(&text))?;

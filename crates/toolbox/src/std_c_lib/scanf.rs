@@ -13,7 +13,8 @@ use crate::abi::VarArgs;
 use crate::library::{Export, functions};
 use crate::{Env, Halt, Stream};
 
-pub const EXPORTS: &[Export] = functions![scanf, fscanf, sscanf];
+pub const EXPORTS: &[Export] = functions![scanf, fscanf];
+pub const FROM_MEMORY: &[Export] = functions![sscanf];
 
 /// The most bytes that are looked at for one number.
 const MAX_NUMBER: u32 = 4096;
@@ -148,7 +149,7 @@ impl Scanner<'_, '_> {
         width: u32,
         parse: impl Fn(&[u8]) -> Option<(T, usize)>,
     ) -> Result<T, Failure> {
-        let in_number = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
+        let in_number = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-.()_".contains(byte);
         let word = self.take(width.min(MAX_NUMBER), in_number)?;
         let parsed = parse(&word);
         self.put_back(&word[parsed.as_ref().map_or(0, |(_, len)| *len)..])?;
@@ -197,10 +198,10 @@ impl Scanner<'_, '_> {
                 length.encode(self.number(width, |word| parse::integer(word, base))? as u64)
             }
             b'a' | b'e' | b'f' | b'g' | b'A' | b'E' | b'F' | b'G' => {
-                let value =
-                    self.number(width, |word| parse::float(word).map(|f| (f.value, f.len)))?;
+                let parse::Float { value, single, .. } =
+                    self.number(width, |word| parse::float(word).map(|it| (it, it.len)))?;
                 match length {
-                    Length::Plain => (value as f32).to_be_bytes().into(),
+                    Length::Plain => single.to_be_bytes().into(),
                     Length::LongDouble if self.env.state.c.long_double_is_pair => {
                         [value, 0.0].map(f64::to_be_bytes).concat()
                     }

@@ -2,19 +2,11 @@
 
 use swift9_machine::{Address, BadAccess};
 
-use crate::callback::{Locals, Next, serve};
-use crate::library::Export;
+use crate::callback::Guest;
+use crate::library::{Export, functions};
 use crate::{Env, Halt};
 
-pub const EXPORTS: &[Export] = &[
-    Export::calling_back("qsort", |env| serve(env, qsort)),
-    Export::calling_back("bsearch", |env| serve(env, bsearch)),
-];
-
-/// What the last comparison was about.
-const STARTING: u32 = 0;
-const CHILDREN: u32 = 1;
-const PARENT: u32 = 2;
+pub const EXPORTS: &[Export] = functions![async: qsort, bsearch];
 
 fn swap(env: &mut Env, a: Address, b: Address, size: u32) -> Result<(), BadAccess> {
     let held = env.memory.bytes(a, size)?.to_vec();
@@ -22,73 +14,57 @@ fn swap(env: &mut Env, a: Address, b: Address, size: u32) -> Result<(), BadAcces
     env.memory.write_bytes(b, &held)
 }
 
-/// Heapsort, whose state is a few words whatever the comparisons say.
-fn qsort(env: &mut Env, locals: &mut Locals, order: i32) -> Result<Next, Halt> {
-    let [
-        base,
-        count,
-        size,
-        compare,
-        _,
-        phase,
-        unbuilt,
-        end,
-        root,
-        child,
-    ] = locals;
-    let element = |index: u32| Address(*base) + index.wrapping_mul(*size);
-    let ask = |a, b| Ok(Next::Call(Address(*compare), element(a), element(b)));
-    match *phase {
-        STARTING => (*unbuilt, *end, *root) = (*count / 2, *count, *count),
-        CHILDREN => {
-            *child = child.wrapping_add((order < 0).into());
-            *phase = PARENT;
-            return ask(*root, *child);
+/// Heapsort, which needs no memory and ends whatever the comparisons say.
+async fn qsort(
+    guest: Guest,
+    base: Address,
+    count: u32,
+    size: u32,
+    compare: Address,
+) -> Result<(), Halt> {
+    let element = |index: u32| base + index.wrapping_mul(size);
+    let is_less =
+        async |a, b| Ok::<_, Halt>(guest.call::<i32>(compare, (element(a), element(b))).await? < 0);
+    let exchange = |a, b| guest.with(|env| swap(env, element(a), element(b), size));
+    let sift_down = async |mut root: u32, end: u32| {
+        while root < end / 2 {
+            let mut child = 2 * root + 1;
+            if child + 1 < end && is_less(child, child + 1).await? {
+                child += 1;
+            }
+            if !is_less(root, child).await? {
+                break;
+            }
+            exchange(root, child)?;
+            root = child;
         }
-        _ if order < 0 => {
-            swap(env, element(*root), element(*child), *size)?;
-            *root = *child;
-        }
-        _ => *root = *end,
+        Ok::<_, Halt>(())
+    };
+    for root in (0..count / 2).rev() {
+        sift_down(root, count).await?;
     }
-    while *root >= *end / 2 {
-        if *unbuilt > 0 {
-            *unbuilt = (*unbuilt - 1).min(*end / 2);
-            *root = *unbuilt;
-        } else if *end > 1 {
-            (*end, *root) = (*end - 1, 0);
-            swap(env, element(0), element(*end), *size)?;
-        } else {
-            return Ok(Next::Return(0));
-        }
+    for end in (1..count).rev() {
+        exchange(0, end)?;
+        sift_down(0, end).await?;
     }
-    *child = 2 * *root + 1;
-    if *child + 1 < *end {
-        *phase = CHILDREN;
-        ask(*child, *child + 1)
-    } else {
-        *phase = PARENT;
-        ask(*root, *child)
-    }
+    Ok(())
 }
 
-fn bsearch(_: &mut Env, locals: &mut Locals, order: i32) -> Result<Next, Halt> {
-    let [key, base, count, size, compare, started, ..] = locals;
-    let middle = |base: u32, count: u32| Address(base) + (count / 2).wrapping_mul(*size);
-    if std::mem::replace(started, 1) != 0 {
-        match order {
-            0 => return Ok(Next::Return(middle(*base, *count).0)),
-            ..0 => *count /= 2,
-            1.. => {
-                (*base, *count) = (
-                    (middle(*base, *count) + *size).0,
-                    count.saturating_sub(1) / 2,
-                )
-            }
+async fn bsearch(
+    guest: Guest,
+    key: Address,
+    mut base: Address,
+    mut count: u32,
+    size: u32,
+    compare: Address,
+) -> Result<Address, Halt> {
+    while count > 0 {
+        let middle = base + (count / 2).wrapping_mul(size);
+        match guest.call::<i32>(compare, (key, middle)).await? {
+            0 => return Ok(middle),
+            ..0 => count /= 2,
+            1.. => (base, count) = (middle + size, (count - 1) / 2),
         }
     }
-    Ok(match *count {
-        0 => Next::Return(0),
-        _ => Next::Call(Address(*compare), Address(*key), middle(*base, *count)),
-    })
+    Ok(Address::NULL)
 }

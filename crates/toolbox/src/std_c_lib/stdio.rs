@@ -4,10 +4,10 @@ use swift9_machine::{Address, Ptr};
 
 use super::Flavor;
 use super::descriptors::{self, Source};
-use super::errno::{or_minus_one, set_errno};
+use super::errno::{or_minus_one, report};
 use super::stream::File;
 use crate::errors::Errno;
-use crate::files::{Descriptor, Mode};
+use crate::files::{Descriptor, FileResult, Fork, Mode, Open};
 use crate::library::{Export, functions};
 use crate::{Env, Halt, Stream};
 
@@ -38,29 +38,66 @@ pub const EXPORTS: &[Export] = functions![
     rewind,
     setbuf = |env: &mut Env, file: Address| setvbuf(env, file).map(drop),
     setvbuf,
+    getw,
+    putw = |env: &mut Env, word: u32, file: Address| -> Result<i32, Halt> {
+        let written = File::at(env, file)?.write(env, Source::Host(&word.to_be_bytes()))?;
+        Ok(if written { 0 } else { EOF })
+    },
 ];
 
 pub const EOF: i32 = -1;
 
-/// Reads at most `limit` bytes to `to`, the last being `last` if that comes, and counts them.
+/// Reads at most `limit` bytes to `to`, or only a line of them, and counts them.
 fn read_into(
     env: &mut Env,
     file: File,
     to: Address,
     limit: u32,
-    last: Option<u8>,
+    is_line: bool,
 ) -> Result<u32, Halt> {
-    let mut len = 0;
+    let (mut len, newline) = (0, env.state.c.newline);
     while len < limit
         && let Some(byte) = file.read(env)?
     {
-        env.memory.write((to + len).cast(), byte)?;
+        // Apple's library ends a line at CR, LF or both, and stores CR.
+        let ends = is_line && (byte == newline || byte == b'\n');
+        env.memory
+            .write((to + len).cast(), if ends { newline } else { byte })?;
         len += 1;
-        if Some(byte) == last {
-            break;
+        if ends {
+            return (if byte == b'\r' {
+                skip_line_feed(env, file)
+            } else {
+                Ok(())
+            })
+            .map(|()| len);
         }
     }
     Ok(len)
+}
+
+/// It does not wait for standard input to say what comes next.
+fn skip_line_feed(env: &mut Env, file: File) -> Result<(), Halt> {
+    let would_wait =
+        env.state.files.disk(file.descriptor).is_err() && env.state.console.input.is_empty();
+    if !would_wait
+        && let Ok(Some(byte)) = descriptors::read_byte(env, file.descriptor)?
+        && byte != b'\n'
+    {
+        file.put_back(env, byte)?;
+    }
+    Ok(())
+}
+
+fn getw(env: &mut Env, file: Address) -> Result<i32, Halt> {
+    let (file, mut word) = (File::at(env, file)?, 0);
+    for _ in 0..4 {
+        let Some(byte) = file.read(env)? else {
+            return Ok(EOF);
+        };
+        word = word << 8 | i32::from(byte);
+    }
+    Ok(word)
 }
 
 fn put_byte(env: &mut Env, file: File, byte: u8) -> Result<i32, Halt> {
@@ -102,12 +139,12 @@ fn fputs(env: &mut Env, text: Address, file: Address) -> Result<i32, Halt> {
 
 fn puts(env: &mut Env, text: Address) -> Result<i32, Halt> {
     put_string(env, File::standard(env, Stream::Output), text)?;
-    putchar(env, b'\n')
+    putchar(env, env.state.c.newline)
 }
 
 /// Only standard output is held back.
 fn fflush(env: &mut Env, file: Address) -> Result<i32, Halt> {
-    if file.is_null() || File::at(env, file)?.descriptor == Descriptor(Stream::Output as u32) {
+    if file.is_null() || File::slot(env, file)?.descriptor == Descriptor(Stream::Output as u32) {
         env.state.console.flush(env.streams)?;
     }
     Ok(0)
@@ -120,7 +157,7 @@ fn setvbuf(env: &mut Env, file: Address) -> Result<i32, Halt> {
 
 fn fread(env: &mut Env, to: Address, size: u32, count: u32, file: Address) -> Result<u32, Halt> {
     let file = File::at(env, file)?;
-    let len = read_into(env, file, to, size.saturating_mul(count), None)?;
+    let len = read_into(env, file, to, size.saturating_mul(count), false)?;
     Ok(len.checked_div(size).unwrap_or(0))
 }
 
@@ -151,7 +188,7 @@ fn fgets(env: &mut Env, to: Address, size: i32, file: Address) -> Result<Address
         return Ok(Address::NULL);
     }
     let file = File::at(env, file)?;
-    let len = read_into(env, file, to, size as u32 - 1, Some(b'\n'))?;
+    let len = read_into(env, file, to, size as u32 - 1, true)?;
     if len == 0 && size > 1 {
         return Ok(Address::NULL);
     }
@@ -160,17 +197,11 @@ fn fgets(env: &mut Env, to: Address, size: i32, file: Address) -> Result<Address
 }
 
 fn gets(env: &mut Env, to: Address) -> Result<Address, Halt> {
-    let len = read_into(
-        env,
-        File::standard(env, Stream::Input),
-        to,
-        u32::MAX,
-        Some(b'\n'),
-    )?;
+    let len = read_into(env, File::standard(env, Stream::Input), to, u32::MAX, true)?;
     let Some(&last) = env.memory.bytes(to, len)?.last() else {
         return Ok(Address::NULL);
     };
-    env.write_c_string(to + len - u32::from(last == b'\n'), b"")?;
+    env.write_c_string(to + len - u32::from(last == env.state.c.newline), b"")?;
     Ok(to)
 }
 
@@ -199,19 +230,16 @@ fn parse_mode(text: &[u8]) -> Result<Mode, Errno> {
         create: kind != b'r',
         truncate: kind == b'w',
         exclusive: rest.contains(&b'x'),
+        held: false,
     })
 }
 
 /// The `FILE *` for a descriptor that has just been opened, or null.
-fn opened(
-    env: &mut Env,
-    flavor: Flavor,
-    result: Result<Descriptor, Errno>,
-) -> Result<Address, Halt> {
+fn opened(env: &mut Env, flavor: Flavor, result: FileResult<Descriptor>) -> Result<Address, Halt> {
     match result {
         Ok(descriptor) => Ok(File { descriptor, flavor }.reset(env.state, env.memory)?),
         Err(error) => {
-            set_errno(env, error);
+            report(env, error);
             Ok(Address::NULL)
         }
     }
@@ -224,16 +252,57 @@ fn open_as(
     mode: Address,
     descriptor: Option<Descriptor>,
 ) -> Result<Address, Halt> {
-    let (path, mode) = (
-        flavor.path(env, path)?,
-        parse_mode(env.memory.c_string(mode)?),
-    );
-    let result = mode.and_then(|mode| env.state.files.open(&path, mode, descriptor));
+    let result = match parse_mode(env.memory.c_string(mode)?) {
+        Ok(mode) => descriptors::open_path(env, flavor, path, (Fork::Data, mode), descriptor)?,
+        Err(error) => Err(error.into()),
+    };
     opened(env, flavor, result)
 }
 
 pub fn fopen(env: &mut Env, flavor: Flavor, path: Address, mode: Address) -> Result<Address, Halt> {
     open_as(env, flavor, path, mode, None)
+}
+
+/// A name that nothing in the default folder has.
+pub fn temporary_name(env: &mut Env) -> String {
+    loop {
+        env.state.c.temporary_names += 1;
+        let (name, volume) = (
+            format!("tmp.{}", env.state.c.temporary_names),
+            &mut env.state.files.volume,
+        );
+        if volume
+            .locate_unix(&name, true)
+            .and_then(|it| volume.is_folder(&it))
+            .is_err()
+        {
+            return name;
+        }
+    }
+}
+
+/// The file loses its name at once, so that nothing is left however the run ends.
+pub fn tmpfile(env: &mut Env, flavor: Flavor) -> Result<Address, Halt> {
+    let name = temporary_name(env);
+    let files = &mut env.state.files;
+    let mut open = || {
+        let (descriptor, place) = (
+            files.free_descriptor(0)?,
+            files.volume.locate_unix(&name, false)?,
+        );
+        let mode = Mode {
+            read: true,
+            write: true,
+            create: true,
+            exclusive: true,
+            ..Mode::default()
+        };
+        let number = files.open_fork(&place, Fork::Data, mode, 0)?;
+        files.assign(descriptor, Some(Open::Disk(number)))?;
+        files.volume.delete(&place).map(|()| descriptor)
+    };
+    let result = open();
+    opened(env, flavor, result)
 }
 
 pub fn fdopen(env: &mut Env, flavor: Flavor, descriptor: u32) -> Result<Address, Halt> {
@@ -244,7 +313,7 @@ pub fn fdopen(env: &mut Env, flavor: Flavor, descriptor: u32) -> Result<Address,
 
 /// With no path it asks only for a change between text and binary, which are the same.
 fn freopen(env: &mut Env, path: Address, mode: Address, address: Address) -> Result<Address, Halt> {
-    let file = File::at(env, address)?;
+    let file = File::slot(env, address)?;
     if path.is_null() {
         return Ok(address);
     }
@@ -252,13 +321,14 @@ fn freopen(env: &mut Env, path: Address, mode: Address, address: Address) -> Res
     open_as(env, file.flavor, path, mode, Some(file.descriptor))
 }
 
+/// Closing one that is closed is an error, and no more.
 fn fclose(env: &mut Env, address: Address) -> Result<i32, Halt> {
-    let file = File::at(env, address)?;
+    let file = File::slot(env, address)?;
     fflush(env, address)?;
     Ok(descriptors::close(env, file.descriptor.0))
 }
 
-fn fseek(env: &mut Env, file: Address, offset: i32, origin: i32) -> Result<i32, Halt> {
+pub fn fseek(env: &mut Env, file: Address, offset: i32, origin: i32) -> Result<i32, Halt> {
     let file = File::at(env, file)?;
     if descriptors::lseek(env, file.descriptor.0, offset.into(), origin) < 0 {
         return Ok(-1);
@@ -267,13 +337,12 @@ fn fseek(env: &mut Env, file: Address, offset: i32, origin: i32) -> Result<i32, 
     Ok(0)
 }
 
-fn ftell(env: &mut Env, file: Address) -> Result<i32, Halt> {
+pub fn ftell(env: &mut Env, file: Address) -> Result<i32, Halt> {
     let file = File::at(env, file)?;
-    let position = env
-        .state
-        .files
+    let files = &mut env.state.files;
+    let position = files
         .disk(file.descriptor)
-        .map(|file| file.position() as i32);
+        .and_then(|it| Ok(files.path(it)?.position() as i32));
     Ok(or_minus_one(env, position))
 }
 

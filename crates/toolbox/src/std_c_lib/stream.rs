@@ -5,7 +5,7 @@ use swift9_machine::{Address, BadAccess, Memory, Ptr};
 
 use super::Flavor;
 use super::descriptors::{self, Source};
-use super::errno::set_errno;
+use super::errno::report;
 use crate::files::{Descriptor, MAX_OPEN, Open};
 use crate::{Env, Halt, State, Stream};
 
@@ -18,6 +18,10 @@ pub struct File {
     pub flavor: Flavor,
 }
 
+fn not_open(address: Address) -> Halt {
+    Halt::Misuse(format!("{address} is not an open FILE"))
+}
+
 impl File {
     /// A standard stream, in the library that the application uses.
     pub fn standard(env: &Env, stream: Stream) -> Self {
@@ -27,8 +31,8 @@ impl File {
         }
     }
 
-    /// The open file that a `FILE *` stands for.
-    pub fn at(env: &mut Env, address: Address) -> Result<Self, Halt> {
+    /// The file that a `FILE *` stands for, which may have been closed.
+    pub fn slot(env: &Env, address: Address) -> Result<Self, Halt> {
         let file = Flavor::ALL.into_iter().find_map(|flavor| {
             let (offset, size) = (
                 address - env.state.global(flavor.file().table),
@@ -39,8 +43,15 @@ impl File {
                 flavor,
             })
         });
-        let open = file.filter(|file| env.state.files.get(file.descriptor).is_ok());
-        open.ok_or_else(|| Halt::Misuse(format!("{address} is not an open FILE")))
+        file.ok_or_else(|| not_open(address))
+    }
+
+    /// The same for one that must be open.
+    pub fn at(env: &mut Env, address: Address) -> Result<Self, Halt> {
+        let file = Self::slot(env, address)?;
+        (env.state.files.get(file.descriptor))
+            .map(|_| file)
+            .map_err(|_| not_open(address))
     }
 
     pub fn address(self, state: &State) -> Address {
@@ -95,7 +106,7 @@ impl File {
         let Err(error) = descriptors::write_all(env, self.descriptor, source)? else {
             return Ok(true);
         };
-        set_errno(env, error);
+        report(env, error);
         self.change_flags(env, |flags| flags | self.flavor.file().error_flag)?;
         Ok(false)
     }
@@ -109,7 +120,7 @@ impl File {
             Ok(Some(byte)) => return Ok(Some(byte)),
             Ok(None) => self.flavor.file().end_flag,
             Err(error) => {
-                set_errno(env, error);
+                report(env, error);
                 self.flavor.file().error_flag
             }
         };
@@ -121,7 +132,9 @@ impl File {
     pub fn put_back(self, env: &mut Env, byte: u8) -> Result<bool, BadAccess> {
         let ahead = match env.state.files.get(self.descriptor) {
             Ok(Open::Console(Stream::Input)) => Some(&mut env.state.console.input),
-            Ok(Open::Disk(file)) => file.ahead(),
+            Ok(Open::Disk(file)) => (env.state.files.path(file).ok())
+                .filter(|it| it.mode.read)
+                .map(|it| &mut it.ahead),
             _ => None,
         };
         let Some(ahead) = ahead.filter(|ahead| ahead.len() < MAX_PENDING) else {

@@ -27,12 +27,19 @@ pub const EXPORTS: &[Export] = functions![
     strcspn,
     strpbrk,
     strtok,
+    memccpy,
 ];
 
 type Result<T> = std::result::Result<T, BadAccess>;
 
 fn found(start: Address, index: Option<usize>) -> Address {
     index.map_or(Address::NULL, |index| start + index as u32)
+}
+
+fn memccpy(env: &mut Env, to: Address, from: Address, last: u8, limit: u32) -> Result<Address> {
+    let before = env.memory.bytes_until(from, last, limit)?.len() as u32;
+    env.memory.copy(from, to, limit.min(before + 1))?;
+    Ok(found(to + 1, (before < limit).then_some(before as usize)))
 }
 
 fn memmove(env: &mut Env, to: Address, from: Address, len: u32) -> Result<Address> {
@@ -143,7 +150,7 @@ fn strpbrk(env: &mut Env, text: Address, set: Address) -> Result<Address> {
 
 fn strtok(env: &mut Env, text: Address, separators: Address) -> Result<Address> {
     let text = if text.is_null() {
-        env.state.next_token
+        env.state.c.next_token
     } else {
         text
     };
@@ -153,7 +160,7 @@ fn strtok(env: &mut Env, text: Address, separators: Address) -> Result<Address> 
     let token = text + strspn(env, text, separators)?;
     let end = strpbrk(env, token, separators)?;
     env.write_optional(end.cast(), 0u8)?;
-    env.state.next_token = if end.is_null() { end } else { end + 1 };
+    env.state.c.next_token = if end.is_null() { end } else { end + 1 };
     let first: u8 = env.memory.read(token.cast())?;
     Ok(if first == 0 { Address::NULL } else { token })
 }

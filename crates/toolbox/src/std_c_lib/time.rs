@@ -4,22 +4,18 @@ use swift9_machine::{Address, BadAccess, Ptr};
 
 use super::Flavor;
 use super::calendar::Date;
+use crate::clock::SECONDS_FROM_1904_TO_1970;
 use crate::globals::Global;
 use crate::library::{Export, functions};
 use crate::{Env, Halt};
 
 pub const EXPORTS: &[Export] = functions![asctime, strftime];
 
-/// Each run begins at the start of 2000, in seconds since 1970.
-const START: i64 = 946_684_800;
-/// The Mac counts from 1904.
-const MAC_EPOCH: i64 = -2_082_844_800;
-
 impl Flavor {
     /// A `time_t` as seconds since 1970.
     fn seconds(self, time: u32) -> i64 {
         match self {
-            Self::Mpw => i64::from(time) + MAC_EPOCH,
+            Self::Mpw => i64::from(time) - SECONDS_FROM_1904_TO_1970,
             Self::Darwin => (time as i32).into(),
         }
     }
@@ -36,7 +32,7 @@ impl Flavor {
 }
 
 pub fn time(env: &mut Env, flavor: Flavor, result: Ptr<u32>) -> Result<u32, BadAccess> {
-    let time = flavor.time(START + (env.microseconds() / 1_000_000) as i64);
+    let time = flavor.time(Flavor::Mpw.seconds(env.date()));
     env.write_optional(result, time).map(|()| time)
 }
 
@@ -90,7 +86,7 @@ pub fn mktime(env: &mut Env, flavor: Flavor, date: Ptr<i32>) -> Result<u32, BadA
 
 fn asctime(env: &mut Env, date: Ptr<i32>) -> Result<Address, Halt> {
     let (text, result) = (
-        read_date(env, date)?.format(b"%c\n")?,
+        read_date(env, date)?.format(&[b'%', b'c', env.state.c.newline])?,
         env.state.global(Global::DateText),
     );
     env.write_c_string(result, &text)?;

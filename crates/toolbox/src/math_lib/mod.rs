@@ -1,11 +1,90 @@
 //! MathLib. The `libm` crate computes in software, so results are the same on every host.
 
+mod decimal;
+mod environment;
+
+pub use environment::status_setter;
+
 use swift9_machine::{BadAccess, Ptr};
 
 use crate::Env;
-use crate::library::{Export, functions};
+use crate::globals::Global;
+use crate::library::{Export, Module, functions};
+use crate::rules::Rule::Anywhere;
 
-pub const MODULES: &[&[Export]] = &[UNARY, BINARY, OTHERS];
+pub const MODULES: &[Module] = &[(Anywhere, UNARY), (Anywhere, BINARY), (Anywhere, OTHERS)];
+
+/// What libSystem lacks, or has with other constants.
+pub const CLASSIC: &[Module] = &[
+    (
+        Anywhere,
+        &[Export::data("_FE_DFL_ENV", Global::DefaultFloatEnvironment)],
+    ),
+    (Anywhere, CLASSES),
+    (Anywhere, decimal::EXPORTS),
+    (Anywhere, decimal::ROUNDING),
+    (Anywhere, environment::READING),
+    (Anywhere, environment::WRITING),
+];
+
+// The names with no suffix take a `long double`, whose first half decides.
+const CLASSES: &[Export] = functions![
+    __fpclassify = classify,
+    __fpclassifyd = classify,
+    __fpclassifyf = |env: &mut Env, x: f64| if (x as f32).is_subnormal() {
+        FP_SUBNORMAL
+    } else {
+        classify(env, x)
+    },
+    __signbit = sign,
+    __signbitd = sign,
+    __signbitf = sign,
+    __isnan = is_nan,
+    __isnand = is_nan,
+    __isnanf = is_nan,
+    __isfinite = is_finite,
+    __isfinited = is_finite,
+    __isfinitef = is_finite,
+    __inf = |_: &mut Env| f64::INFINITY,
+    nan = |env: &mut Env, tag: swift9_machine::Address| {
+        let code =
+            crate::std_c_lib::parse::integer(env.memory.c_string(tag)?, 10).map_or(0, |it| it.0);
+        env.cpu.set_fpr(1, nan_with(code as u8));
+        Ok::<_, BadAccess>(())
+    },
+];
+
+const FP_SUBNORMAL: i32 = 5;
+const QUIET_BIT: u64 = 1 << 51;
+/// Where a NaN has the code that tells what made it.
+const NAN_CODE_SHIFT: u32 = 37;
+
+fn nan_with(code: u8) -> f64 {
+    f64::from_bits(f64::INFINITY.to_bits() | QUIET_BIT | u64::from(code) << NAN_CODE_SHIFT)
+}
+
+fn classify(_: &mut Env, x: f64) -> i32 {
+    use std::num::FpCategory::*;
+    match x.classify() {
+        Nan => (x.to_bits() & QUIET_BIT != 0).into(),
+        Infinite => 2,
+        Zero => 3,
+        Normal => 4,
+        Subnormal => FP_SUBNORMAL,
+    }
+}
+
+fn sign(_: &mut Env, x: f64) -> bool {
+    x.is_sign_negative()
+}
+
+fn is_nan(_: &mut Env, x: f64) -> bool {
+    x.is_nan()
+}
+
+fn is_finite(_: &mut Env, x: f64) -> bool {
+    x.is_finite()
+}
 
 macro_rules! unary {
     ($($name:ident)*) => { functions![$($name = |_: &mut Env, x: f64| libm::$name(x)),*] };
