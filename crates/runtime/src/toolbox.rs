@@ -10,21 +10,28 @@ const FILE_SIZE: u32 = 24;
 /// A Multiprocessing Services timeout that never ends.
 pub const FOREVER: i32 = i32::MAX;
 
+/// What a remote call is to do. The system only passes its address on.
+struct Work<'a>(&'a mut dyn FnMut());
+
 // SAFETY: these are the signatures of Apple's libraries. They take addresses under the
 // contract of the `guest` module, which is why they count as safe.
 unsafe extern "C" {
     // InterfaceLib
-    pub safe fn NewPtr(size: u32) -> Addr;
-    pub safe fn NewPtrClear(size: u32) -> Addr;
-    pub safe fn DisposePtr(block: Addr);
-    pub safe fn GetPtrSize(block: Addr) -> u32;
+    /// Only for the main task.
     #[cfg(feature = "compact")]
-    pub safe fn SetPtrSize(block: Addr, size: u32);
+    pub safe fn NewPtr(size: u32) -> Addr;
     pub safe fn CompareAndSwap(old: u32, new: u32, word: Addr) -> u8;
-    pub safe fn Random() -> i16;
-    pub safe fn Microseconds(time: &mut u64);
+    pub safe fn LMGetRndSeed() -> u32;
+    // A structure is returned through a hidden first argument.
+    pub safe fn UpTime(result: &mut u64);
+    pub safe fn AbsoluteToNanoseconds(result: &mut u64, time: u64);
 
     // MPLibrary
+    pub safe fn MPAllocateAligned(size: u32, alignment: u8, options: u32) -> Addr;
+    pub safe fn MPFree(block: Addr);
+    pub safe fn MPGetAllocatedBlockSize(block: Addr) -> u32;
+    #[allow(improper_ctypes)]
+    safe fn MPRemoteCall(routine: extern "C" fn(&mut Work), work: &mut Work, context: u8);
     pub safe fn MPYield();
     pub safe fn MPCurrentTaskID() -> u32;
     pub safe fn MPProcessors() -> u32;
@@ -47,17 +54,69 @@ unsafe extern "C" {
     // StdCLib
     safe static _iob: u8;
     safe static _IntEnv: u8;
-    pub safe fn fwrite(bytes: Addr, size: u32, count: u32, file: Addr) -> u32;
-    pub safe fn fflush(file: Addr) -> i32;
-    pub safe fn getc(file: Addr) -> i32;
-    pub safe fn malloc(size: u32) -> Addr;
-    pub safe fn free(block: Addr);
-    pub safe fn abort() -> !;
+}
+
+/// Does `work` in the main task's place, which is where Mac OS 9 wants most of its calls made.
+#[inline(always)]
+fn cooperatively<R>(work: impl Fn() -> R) -> R {
+    match MPTaskIsPreemptive(0) {
+        0 => work(),
+        _ => remotely(work),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn remotely<R>(work: impl Fn() -> R) -> R {
+    const kMPOwningProcessRemoteContext: u8 = 1;
+    extern "C" fn perform(work: &mut Work) {
+        (work.0)();
+    }
+    let mut result = None;
+    MPRemoteCall(
+        perform,
+        &mut Work(&mut || result = Some(work())),
+        kMPOwningProcessRemoteContext,
+    );
+    result.expect("the call has been made")
+}
+
+/// Declares calls that are not safe in a preemptive task, as functions that are.
+macro_rules! cooperative {
+    ($($(#[$condition:meta])* fn $name:ident($($parameter:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
+        $(#[$condition])*
+        #[inline(always)]
+        pub fn $name($($parameter: $type),*) $(-> $result)? {
+            // SAFETY: as for the imports above.
+            unsafe extern "C" {
+                safe fn $name($($parameter: $type),*) $(-> $result)?;
+            }
+            cooperatively(move || $name($($parameter),*))
+        }
+    )*};
+}
+
+cooperative! {
+    // InterfaceLib
+    #[cfg(feature = "compact")]
+    fn DisposePtr(block: Addr);
+    #[cfg(feature = "compact")]
+    fn GetPtrSize(block: Addr) -> u32;
+    #[cfg(feature = "compact")]
+    fn SetPtrSize(block: Addr, size: u32);
+
+    // StdCLib
+    fn fwrite(bytes: Addr, size: u32, count: u32, file: Addr) -> u32;
+    fn fflush(file: Addr) -> i32;
+    fn getc(file: Addr) -> i32;
+    fn malloc(size: u32) -> Addr;
+    fn free(block: Addr);
+    fn abort() -> !;
 
     // CarbonLib, imported weakly: only a program that has CF objects reaches these.
-    pub safe fn CFRetain(object: Addr) -> Addr;
-    pub safe fn CFRelease(object: Addr);
-    pub safe fn CFGetRetainCount(object: Addr) -> u32;
+    fn CFRetain(object: Addr) -> Addr;
+    fn CFRelease(object: Addr);
+    fn CFGetRetainCount(object: Addr) -> u32;
 }
 
 /// One of the standard streams.

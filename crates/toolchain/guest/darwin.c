@@ -6,7 +6,9 @@
 #define DARWIN(name) __asm__("darwin$" #name)
 
 struct IntEnv _IntEnv;
-extern void __start(void);
+extern int main(int argc, char **argv);
+
+__attribute__((noinline)) void __start(void) { exit(main(_IntEnv.argc, _IntEnv.argv)); }
 
 void __darwin_start(int argc, char **argv, char **envp) {
     _IntEnv = (struct IntEnv){0, argc, argv, envp};

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use swift9_link::{ImportLibrary, Job};
+use swift9_link::{ImportLibrary, Job, SYSTEM_PREFIX};
 use swift9_roms::Design;
 
 use crate::compile::{Compiler, Role};
@@ -117,7 +117,15 @@ impl Toolchain {
         let system = SystemLibrary::ALL.map(ImportLibrary::from);
         let (link, main): (fn(&Job) -> _, _) = match format {
             Format::Pef => {
-                libraries.extend(system);
+                libraries.extend(system.map(|mut library| {
+                    // For `guest/tasks.c`.
+                    let wrapped = library
+                        .symbols
+                        .iter()
+                        .map(|it| format!("{SYSTEM_PREFIX}{it}"));
+                    library.symbols.extend(Vec::from_iter(wrapped));
+                    library
+                }));
                 (swift9_link::link, "__start")
             }
             Format::MachO => {

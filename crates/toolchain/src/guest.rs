@@ -47,6 +47,7 @@ const FILES: &[(&str, &str)] = embed!["":
     "prelude.h",
     "start.c",
     "swift_image.c",
+    "tasks.c",
     "transfers.c",
 ];
 

@@ -65,20 +65,28 @@ impl Toolchain {
         stripped.extend(targets);
 
         let mut support = vec![guest.object("math")];
-        support.extend(application.then(|| guest.object("start")));
-        support.extend((build.format == Format::MachO).then(|| guest.object("darwin")));
+        let is_classic = build.format == Format::Pef;
+        support
+            .extend(application.then(|| guest.object(if is_classic { "start" } else { "darwin" })));
         if has_swift || imports.names.contains(GLIBC.name) {
+            let mut has_tasks = false;
+            for object in ordinary.iter().chain(&stripped) {
+                has_tasks |= (object.undefined_symbols()?.iter())
+                    .any(|it| it.trim_start_matches('.') == "MPCreateTask");
+            }
             let objects = ordinary.iter().chain(&stripped);
             for (library, code) in
                 self.libraries_for(objects, &imports.names, &build.module_folders())?
             {
                 stripped.extend(code);
+                has_tasks |= *library == CONCURRENCY || *library == GLIBC;
                 if *library == CONCURRENCY {
                     // The image's weak reference keeps only an ordinary definition alive.
                     ordinary.push(ObjectFile::from_cache(&guest.object("concurrency"))?);
                 }
             }
             support.extend(SWIFT_SUPPORT.map(|name| guest.object(name)));
+            support.extend((has_tasks && is_classic).then(|| guest.object("tasks")));
             support.extend(self.stdlib.objects()?);
         }
         for path in support {

@@ -5,7 +5,7 @@ use swift9_abi::concurrency::State;
 
 use super::scheduler::{Job, locked};
 use crate::guest::write;
-use crate::toolbox::{FOREVER, Microseconds};
+use crate::toolbox::{AbsoluteToNanoseconds, FOREVER, UpTime};
 
 const NANOSECONDS: u64 = 1000;
 const PER_SECOND: u64 = 1_000_000;
@@ -19,9 +19,11 @@ impl Instant {
     const END: Self = Self(1000 * 365 * 86_400 * PER_SECOND);
 
     pub fn now() -> Self {
-        let mut time = 0;
-        Microseconds(&mut time);
-        Self(time)
+        // `Microseconds` is not safe in a task.
+        let (mut steps, mut nanoseconds) = (0, 0);
+        UpTime(&mut steps);
+        AbsoluteToNanoseconds(&mut nanoseconds, steps);
+        Self(nanoseconds / NANOSECONDS)
     }
 
     /// A timeout of Multiprocessing Services that ends no later than `deadline`.

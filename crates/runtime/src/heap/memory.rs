@@ -1,15 +1,16 @@
-//! Blocks from the Memory Manager, at any alignment.
+//! Blocks at any alignment.
 
 use alloc::collections::BTreeMap;
 use core::alloc::{GlobalAlloc, Layout};
 
 use swift9_abi::Addr;
 
+use super::blocks;
 use crate::guest::{Shared, address_of, copy};
 use crate::sync::SpinLock;
-use crate::toolbox::{DisposePtr, GetPtrSize, NewPtr, NewPtrClear};
+use crate::toolbox::MPFree;
 
-/// The alignment mask of every block from `NewPtr`.
+/// The alignment mask of every block from the system.
 const NATURAL: u32 = 15;
 
 /// The mask with which Swift asks for the allocator's own alignment.
@@ -31,7 +32,7 @@ pub fn allocate(size: u32, align_mask: u32) -> Addr {
     if align_mask > NATURAL && align_mask != DEFAULT {
         return allocate_padded(size, align_mask);
     }
-    NewPtr(size)
+    blocks::new(size)
         .non_null()
         .unwrap_or_else(|| out_of_memory(size))
 }
@@ -77,14 +78,14 @@ fn padded_block_of(address: Addr, forget: bool) -> Addr {
 /// Frees what [`allocate`] returned.
 #[inline]
 pub fn free(address: Addr) {
-    DisposePtr(block_of(address, true));
+    blocks::free(block_of(address, true));
 }
 
 /// Gives back all but the first `size` bytes of what [`allocate`] returned.
 #[cfg(feature = "compact")]
 pub fn shrink(address: Addr, size: u32) {
     let block = block_of(address, false);
-    crate::toolbox::SetPtrSize(block, address.0 - block.0 + size);
+    blocks::shrink(block, address.0 - block.0 + size);
 }
 
 /// Allocates zeroed, word-aligned memory that is never freed.
@@ -94,7 +95,7 @@ pub fn permanent(size: u32) -> Addr {
     static SPARE: SpinLock<(Addr, u32)> = SpinLock::new((Addr::NULL, 0));
 
     let cleared = |size| {
-        NewPtrClear(size)
+        blocks::fixed(size, true)
             .non_null()
             .unwrap_or_else(|| out_of_memory(size))
     };
@@ -137,20 +138,24 @@ extern "C" fn swift_slowDealloc(address: Addr) {
 #[unsafe(no_mangle)]
 extern "C" fn malloc_usable_size(address: Addr) -> u32 {
     let block = block_of(address, false);
-    GetPtrSize(block) - (address.0 - block.0)
+    blocks::size(block) - (address.0 - block.0)
 }
 
 struct MemoryManager;
 
-// SAFETY: `allocate` returns a fresh block of the size and alignment asked, or does not return.
+// SAFETY: `alloc` returns a fresh block of the size and alignment asked, or does not return.
 unsafe impl GlobalAlloc for MemoryManager {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         assert!(layout.align() as u32 <= NATURAL + 1);
-        core::ptr::with_exposed_provenance_mut(allocate(layout.size() as u32, NATURAL).0 as usize)
+        let size = layout.size() as u32;
+        let block = blocks::fixed(size, false)
+            .non_null()
+            .unwrap_or_else(|| out_of_memory(size));
+        core::ptr::with_exposed_provenance_mut(block.0 as usize)
     }
 
     unsafe fn dealloc(&self, block: *mut u8, _: Layout) {
-        DisposePtr(Addr(block.expose_provenance() as u32));
+        MPFree(Addr(block.expose_provenance() as u32));
     }
 }
 

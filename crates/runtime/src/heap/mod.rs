@@ -1,5 +1,6 @@
 //! Objects: their memory, and the references that keep them alive.
 
+mod blocks;
 pub mod boxes;
 mod designs;
 pub mod errors;

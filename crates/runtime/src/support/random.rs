@@ -1,12 +1,12 @@
-//! Random bytes and hash seeds. They all follow from QuickDraw's seed.
+//! Random bytes and hash seeds. They all follow from the system's seed.
 
 use swift9_abi::Addr;
 
 use crate::guest::{Shared, address_of, write};
 use crate::sync::SpinLock;
-use crate::toolbox::Random;
+use crate::toolbox::LMGetRndSeed;
 
-/// A SplitMix64 generator: `Random` alone has too short a period, and skips a value.
+/// A SplitMix64 generator.
 static STATE: SpinLock<u64> = SpinLock::new(0);
 
 /// Two 64-bit seeds, and a flag that stays false so that each table is seeded apart.
@@ -18,7 +18,12 @@ static _swift_stdlib_Hashing_parameters: HashingParameters =
     HashingParameters([const { Shared::new(0) }; 6]);
 
 pub fn initialize() {
-    let seed = (0..4).fold(0, |seed, _| seed << 16 | u64::from(Random() as u16));
+    // Four steps of Park and Miller's generator spread the system's 31 bits over 64.
+    let mut state = u64::from(LMGetRndSeed());
+    let seed = (0..4).fold(0, |seed, _| {
+        state = state * 16807 % i32::MAX as u64;
+        seed << 16 | state & 0xffff
+    });
     STATE.with(|state| *state = seed);
     crate::concurrency::order::seed(seed);
     write(

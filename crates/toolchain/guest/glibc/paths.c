@@ -154,7 +154,10 @@ int mkdir(const char *name, mode_t mode) {
 int remove(const char *name) {
     Path path;
     MacPath mac;
-    return resolve_writable(name, &path) ?: to_mac(&path, mac) ?: check(HDelete(0, 0, mac));
+    if (resolve_writable(name, &path) || to_mac(&path, mac)) return -1;
+    // POSIX lets a read-only file be removed.
+    OSErr error = HDelete(0, 0, mac);
+    return check(error != fLckdErr ? error : HRstFLock(0, 0, mac) ?: HDelete(0, 0, mac));
 }
 
 // A file has no date of access.

@@ -39,6 +39,22 @@ extern MPTaskID MPCurrentTaskID(void);
 extern Boolean MPTaskIsPreemptive(MPTaskID task);
 extern void MPYield(void);
 extern void MPExit(OSStatus status);
+extern OSStatus MPDelayUntil(AbsoluteTime *expirationTime);
+extern Boolean _MPIsFullyInitialized(void);
+
+static inline Boolean MPLibraryIsLoaded(void) { return _MPIsFullyInitialized(); }
+
+// Memory that any task may allocate and free. An alignment is a power of two.
+enum { kMPAllocateDefaultAligned = 0, kMPAllocate16ByteAligned = 4, kMPAllocate4096ByteAligned = 12 };
+enum { kMPAllocateClearMask = 1 };
+extern void *MPAllocateAligned(ByteCount size, UInt8 alignment, OptionBits options);
+extern void MPFree(void *block);
+extern ByteCount MPGetAllocatedBlockSize(void *block);
+
+// Has the main task call a function that is not safe in another, and waits for its result.
+typedef void *(*MPRemoteProcedure)(void *parameter);
+enum { kMPAnyRemoteContext = 0, kMPOwningProcessRemoteContext = 1 };
+extern void *MPRemoteCall(MPRemoteProcedure procedure, void *parameter, UInt8 context);
 
 // Queues
 extern OSStatus MPCreateQueue(MPQueueID *queue);

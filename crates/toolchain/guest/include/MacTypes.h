@@ -45,5 +45,6 @@ enum {
     resNotFound = -192,
     cfragNoSymbolErr = -2802,
     cfragNoLibraryErr = -2804,
+    cfragLibConnErr = -2817,
     gestaltUndefSelectorErr = -5551,
 };

@@ -11,6 +11,13 @@ struct __attribute__((packed)) IntEnv {
 };
 
 extern struct IntEnv _IntEnv;
+// Whether the program is an application, and not a tool that MPW's shell runs.
+extern int StandAlone;
+
+// For the start-up code.
+extern int __C_phase;
+extern int _exit_status;
+extern jmp_buf __target_for_exit;
 
 // C in a package has Glibc's forms of the rest.
 #ifdef __SWIFT9_POSIX__
@@ -24,6 +31,7 @@ extern FILE *freopen(const char *path, const char *mode, FILE *stream);
 extern int remove(const char *path);
 extern int rename(const char *from, const char *to);
 extern char *getenv(const char *name);
+extern FILE *tmpfile(void);
 
 // Time. A time_t counts seconds from 1904, and local time is UTC.
 #define CLOCKS_PER_SEC 60
