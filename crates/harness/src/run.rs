@@ -125,6 +125,9 @@ impl<'a> Run<'a> {
         if self.extras.check_arc && !options.iter().any(|o| o == "--check-arc") {
             ours += " --check-arc";
         }
+        if self.extras.strict && !options.iter().any(|o| o == "--strict") {
+            ours += " --strict";
+        }
         if self.looks_for_leaks() {
             ours += " --leaks";
         }

@@ -60,6 +60,8 @@ pub struct Extras {
     pub echo: Option<Echo>,
     /// Whether a leak fails any test, and not only one that says `leak-free`.
     pub leaks: bool,
+    /// Whether a breach of Mac OS 9's rules is a crash.
+    pub strict: bool,
     /// How many MP tasks run Swift's tasks, for a test that does not say.
     pub pool: Option<NonZeroU8>,
     /// What executes the programs, for a test that does not say.

@@ -119,8 +119,11 @@ fn verdict(file: &Inspection) -> Vec<String> {
         .count();
     vec![match (file.unimplemented.len(), absent) {
         (0, 0) => "It will start, and all that it needs is implemented.".into(),
-        (strong, weak) => format!(
-            "It will start, and stop if it uses what is missing. Imports not implemented: {strong}. Weak imports that are 0: {weak}."
+        (0, weak) => format!(
+            "It will start, and stop if it uses what is missing. Weak imports that are 0: {weak}."
+        ),
+        (all, weak) => format!(
+            "It will start, and stop if it uses what is missing. Imports not implemented: {all}. Weak imports that are 0: {weak}."
         ),
     }]
 }

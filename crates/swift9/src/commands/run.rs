@@ -20,7 +20,7 @@ use super::{build, debug, leaks, package, timing};
 
 /// The most for `--memory` and `--stack`, which together leave room for the program.
 pub const MAX_MEMORY: u32 = swift9_emulator::Options::MAX_MEMORY;
-const MAX_STACK: u32 = 256 << 20;
+pub const MAX_STACK: u32 = 256 << 20;
 
 /// The arguments of `swift9 run`.
 #[derive(clap::Args)]
@@ -43,7 +43,7 @@ pub struct Setup {
     /// The size of the heap, such as 512K or 64M [default: the program's SIZE resource, or 256M]
     #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, MAX_MEMORY))]
     memory: Option<u32>,
-    /// The size of the main task's stack [default: 16M]
+    /// The size of the main task's stack [default: 16M, or with --strict what the program asks for]
     #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, MAX_STACK))]
     stack: Option<u32>,
     /// Stop after this many instructions
@@ -78,13 +78,23 @@ pub struct Setup {
 #[command(next_help_heading = "Running")]
 pub struct Options {
     /// The Swift runtime: side-table, classic, zombie, compact, or the file of an image
-    #[arg(long, value_name = "NAME|FILE", default_value = "side-table")]
-    runtime: Runtime,
+    /// [default: the one that the program carries, or side-table]
+    #[arg(long, value_name = "NAME|FILE")]
+    runtime: Option<Runtime>,
     #[command(flatten)]
     pub setup: Setup,
     /// Let the program read and write the files under this folder
     #[arg(long, value_name = "DIR", value_parser = |path: &str| SharedFolder::new(path))]
     dir: Option<SharedFolder>,
+    /// Have the dates of those files follow from the run, and not from the host
+    #[arg(long, requires = "dir")]
+    fixed_dates: bool,
+    /// Give `getenv` a variable, such as one of MPW's shell
+    #[arg(long, value_name = "NAME=VALUE", value_parser = variable)]
+    env: Vec<(Vec<u8>, Vec<u8>)>,
+    /// Crash at a breach of Mac OS 9's rules, and move unlocked handles whenever it might
+    #[arg(long)]
+    strict: bool,
     /// Write the outcome and counts as JSON
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
@@ -120,7 +130,7 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     }
     for source in args.files.iter().filter(|it| build::needs_building(it)) {
         let folder = source.with_file_name("");
-        (args.options.runtime.passed_over_in(&folder).iter()).for_each(warn);
+        (args.options.named_runtime().passed_over_in(&folder).iter()).for_each(warn);
     }
     args.options.run(&args.compiling.program(args.files)?)
 }
@@ -188,9 +198,18 @@ impl Setup {
 }
 
 impl Options {
+    fn named_runtime(&self) -> Runtime {
+        (self.runtime.clone()).unwrap_or(swift9_emulator::Design::default().into())
+    }
+
     /// Refuses what cannot be done, before anything is built or written.
     fn check(&self, inputs: &[&Path]) -> anyhow::Result<()> {
-        let mut guard = Guard::new(inputs.iter().copied().chain(self.runtime.path()));
+        let mut guard = Guard::new(
+            inputs
+                .iter()
+                .copied()
+                .chain(self.runtime.as_ref().and_then(Runtime::path)),
+        );
         let outputs = [
             ("--report", &self.report),
             ("--core", &self.heap.core),
@@ -200,6 +219,10 @@ impl Options {
             path.iter().try_for_each(|path| guard.allow(option, path))?;
         }
         (self.timing.files()).try_for_each(|path| guard.allow("--profile", path))?;
+        self.check_tools(&self.named_runtime())
+    }
+
+    fn check_tools(&self, runtime: &Runtime) -> anyhow::Result<()> {
         let tools = [
             ("--trace arc", self.trace.contains(&Trace::Arc)),
             ("--check-arc", self.debugging.check_arc),
@@ -208,23 +231,48 @@ impl Options {
             ("--core", self.heap.core.is_some()),
         ];
         for (tool, _) in tools.into_iter().filter(|&(_, wanted)| wanted) {
-            self.runtime.design_for(tool)?;
+            runtime.design_for(tool)?;
         }
         Ok(())
     }
 
     fn run(self, program: &Program) -> anyhow::Result<ExitCode> {
+        let carried = self
+            .runtime
+            .is_none()
+            .then(|| program.own_runtime())
+            .transpose()?;
+        let runtime = carried.flatten().unwrap_or(self.named_runtime());
+        self.check_tools(&runtime)?;
+        let usual = self.setup.options();
+        let stack = match (
+            self.setup.stack,
+            program.stack_size().map(|it| it.min(MAX_STACK)),
+        ) {
+            (None, Some(asked)) if self.strict || asked > usual.stack => asked,
+            _ => usual.stack,
+        };
         let options = swift9_emulator::Options {
+            stack,
             folder: self.dir,
             trace_toolbox: self.trace.contains(&Trace::Toolbox),
             count_arc: self.count_arc,
             line_buffered: io::stdout().is_terminal(),
             mac: self.timing.machine,
             timing: self.timing.timing()?,
-            ..self.setup.options()
+            ..usual
         };
-        let mut emulator = load(program, &self.runtime, &options)?;
+        let mut emulator = load(program, &runtime, &options)?;
         self.setup.apply(&mut emulator);
+        if self.strict {
+            emulator.set_strict();
+        }
+        if !self.env.is_empty() {
+            emulator.set_variables(self.env)?;
+        }
+        if self.fixed_dates {
+            emulator.fix_file_dates();
+        }
         let (sources, runtime) = (emulator.sources(), emulator.runtime().cloned());
         let watch = self.heap.watch(&mut emulator);
         let conclude = |report: &Report, leaks: Option<&[Leak]>| {
@@ -271,6 +319,13 @@ struct FullReport<'a, R> {
     runtime: Option<Runtime>,
     #[serde(skip_serializing_if = "Option::is_none")]
     leaks: Option<&'a [Leak<'a>]>,
+}
+
+fn variable(text: &str) -> Result<(Vec<u8>, Vec<u8>), &'static str> {
+    let parts = text.split_once('=').filter(|(name, _)| !name.is_empty());
+    parts
+        .map(|(name, value)| (name.into(), value.into()))
+        .ok_or("expected NAME=VALUE")
 }
 
 /// Parses the path of a folder that exists.

@@ -97,6 +97,9 @@ pub struct Args {
     /// Fail each test that leaks an object
     #[arg(long, conflicts_with = "reference")]
     leaks: bool,
+    /// Fail each test that breaks a rule of Mac OS 9
+    #[arg(long, conflicts_with = "reference")]
+    strict: bool,
     /// Run Swift's tasks on this many MP tasks, which preempt one another
     #[arg(long, value_name = "N", conflicts_with = "reference")]
     pool: Option<NonZeroU8>,
@@ -169,6 +172,7 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     extras.runtime_files = files;
     extras.check_arc = args.check_arc;
     extras.leaks = args.leaks;
+    extras.strict = args.strict;
     extras.pool = args.pool;
     extras.engine = args.engine;
     extras.test_targets = args.test_target;

@@ -70,11 +70,19 @@ static void dates(void) {
     SHOW(difftime(second, first));
     printf("%s", asctime(&later));
     printf("%s", ctime(&first));
-    const char *all = "%a %A %b %B %c %C %d %D %e %F %H %I %j %m %M %p %r %R %S %T %u %U %w %W %x %X %y %Y %%";
+    const char *all = "%a %A %b %B %c %C %d %D %e %F %H %I %j %m %M %p %r %R %S %T %u %U %w %W %x %X %y %Y %% %G %g %V";
     SHOW(strftime(text, sizeof text, all, gmtime(&first)));
     puts(text);
     strftime(text, sizeof text, all, localtime(&second));
     puts(text);
+    for (int year = 98; year < 106; year++) {
+        for (int day = -2; day < 5; day++) {
+            struct tm date = {0, 0, 12, day, 0, year};
+            mktime(&date);
+            strftime(text, sizeof text, "%G-%V ", &date);
+            fputs(text, stdout);
+        }
+    }
     SHOW(strftime(text, 4, "%Y", &later));
 }
 

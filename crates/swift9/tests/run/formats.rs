@@ -12,19 +12,6 @@ use super::*;
 const FORMATS: [&str; 2] = ["pef", "macho"];
 
 impl App {
-    /// The file is still called `app.pef`: its contents tell what it is.
-    fn build_as(name: &str, options: &str) -> Self {
-        let app = Self(Project::new());
-        app.build_more(name, &format!("{options} -o app.pef"));
-        app
-    }
-
-    fn build_more(&self, name: &str, options: &str) {
-        let mut build = self.0.swift9();
-        build.args(["build", "-Xcc", "-fno-builtin"]);
-        succeed(build.args(options.split_whitespace()).arg(source(name)));
-    }
-
     fn inspect(&self, options: &[&str]) -> String {
         let output = self
             .0

@@ -42,7 +42,8 @@ static void formats(void) {
 static void numbers(void) {
     const char *texts[] = {"", " +12x", "-0x1fg", "0x", "0779", "9223372036854775808", "-9223372036854775809",
                            "99999999999999999999999", "1e", "1e+2", ".5e-1x", "-.", "1e999", "1e-999", "infinit",
-                           "NaN", "0x1.8p1", "0x.8", "0x1.00000000000008p0", "0x1.00000000000008000001p0"};
+                           "NaN", "0x1.8p1", "0x.8", "0x1.00000000000008p0", "0x1.00000000000008000001p0",
+                           "nan(123)x", "nan(", "1e-310", "0x1p-1074", "0x1.8p-1075"};
     EACH(i, texts) {
         char *end[3];
         errno = 0;
@@ -67,6 +68,12 @@ static void scanning(void) {
                        &f, &d, word, set, &c, &n);
     printf("%d: %d %d %d %g %g %s %s %c %d\n", found, a, b, h, f, d, word, set, c, n);
     printf("%d %d\n", sscanf(" ", "%d", &a), sscanf("x", "%d", &a));
+
+    // Rounded to a double first, each would be halfway between two floats.
+    sscanf("1.00000005960464477539062500001", "%f", &f);
+    printf("%a\n", f);
+    sscanf("0x1.00000100000000001p0", "%f", &f);
+    printf("%a\n", f);
 
     found = scanf("%d %[^\n]", &a, word);
     printf("%d %d %s\n", found, a, word);

@@ -2,20 +2,6 @@
 // compilers' headers take from the C libraries.
 #include "check.h"
 
-static CFragConnectionID open_library(ConstStr255Param name) {
-    CFragConnectionID connection;
-    CHECK(GetSharedLibrary(name, kPowerPCCFragArch, kReferenceCFrag, &connection, NULL, NULL) == noErr);
-    return connection;
-}
-
-static void *find(CFragConnectionID connection, ConstStr255Param name) {
-    Ptr address;
-    CHECK(FindSymbol(connection, name, &address, NULL) == noErr);
-    return address;
-}
-
-#define CALL(library, name, ...) ((int (*)())find(library, "\p" #name))(__VA_ARGS__)
-
 static void handles(void) {
     Handle h, copy;
     CHECK(PtrToHand("abc", &h, 3) == noErr && GetHandleSize(h) == 3);
@@ -56,6 +42,10 @@ static void resources(void) {
     ReleaseResource(h);
     CHECK(ResError() == resNotFound && GetHandleSize(h) == 5);
     CHECK(GetResource('TEXT', 8) == NULL && ResError() == resNotFound);
+    CHECK(GetResource('none', 1) == NULL && ResError() == noErr);
+    UseResFile(0);
+    CHECK(ResError() == noErr && GetResource('TEXT', 7) == NULL);
+    UseResFile(CALL(open_library("\pInterfaceLib"), LMGetCurApRefNum));
     GetIndString(text, 1, 2);
     CHECK(memcmp(text, "\ptwo", 4) == 0);
     GetIndString(text, 1, 3);
@@ -67,8 +57,9 @@ static void libraries(void) {
     Str255 culprit;
     Ptr address;
     UInt8 kind;
-    CHECK(GetSharedLibrary("\pPlugIn", kPowerPCCFragArch, kFindCFrag, &plug_in, NULL, culprit) == cfragNoLibraryErr);
+    CHECK(GetSharedLibrary("\pPlugIn", kPowerPCCFragArch, kFindCFrag, &plug_in, NULL, culprit) == cfragLibConnErr);
     CHECK(memcmp(culprit, "\pPlugIn", 7) == 0);
+    CHECK(GetSharedLibrary("\pAbsent", kPowerPCCFragArch, kFindCFrag, &plug_in, NULL, culprit) == cfragNoLibraryErr);
     plug_in = open_library("\pPlugIn");
     CHECK(open_library("\pPlugIn") == plug_in && CALL(plug_in, twice, 4) == 8);
     CHECK(FindSymbol(plug_in, "\panswer", &address, &kind) == noErr && kind == kDataCFragSymbol && *(int *)address == 42);

@@ -2,6 +2,7 @@
 
 mod backtraces;
 mod formats;
+mod mac_os;
 mod own_runtime;
 mod safety;
 
@@ -41,6 +42,19 @@ impl App {
         let options = ["build", level, "-Xcc", "-fno-builtin", "-o", "app.pef"];
         succeed(app.0.swift9().args(options).arg(source(name)));
         app
+    }
+
+    /// The file is still called `app.pef`: its contents tell what it is.
+    fn build_as(name: &str, options: &str) -> Self {
+        let app = Self(Project::new());
+        app.build_more(name, &format!("{options} -o app.pef"));
+        app
+    }
+
+    fn build_more(&self, name: &str, options: &str) {
+        let mut build = self.0.swift9();
+        build.args(["build", "-Xcc", "-fno-builtin"]);
+        succeed(build.args(options.split_whitespace()).arg(source(name)));
     }
 
     fn command(&self, options: &str) -> Command {

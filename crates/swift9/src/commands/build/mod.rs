@@ -1,5 +1,7 @@
 //! `swift9 build`.
 
+mod mac_file;
+
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -7,18 +9,14 @@ use std::process::ExitCode;
 
 use anyhow::{Context, anyhow, bail, ensure};
 use swift9_emulator::Program;
-use swift9_formats::Binary;
-use swift9_formats::resource::Partition;
 use swift9_toolchain::{
     Build, Built, Error, Format, Optimization, Package, Product, Progress, Toolchain,
     write_atomically,
 };
 
 use super::outputs::Guard;
-use super::{package, run};
-
-/// The least memory with which a MacBinary application lets itself be opened.
-const MINIMUM_PARTITION: u32 = 4 << 20;
+use super::package;
+use mac_file::MacFile;
 
 /// The arguments of `swift9 build`.
 #[derive(clap::Args)]
@@ -36,13 +34,12 @@ pub struct Args {
     #[arg(long)]
     shared: bool,
     /// Make a Swift module in the folder OUT, for builds with `-I OUT` to import
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["shared", "memory", "format", "module_name"])]
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["shared", "format", "module_name"])]
     module: Option<String>,
-    /// The memory that a MacBinary application asks for [default: 256M]
-    #[arg(long, value_name = "SIZE", conflicts_with = "shared", value_parser = |text: &str| run::size(text, run::MAX_MEMORY))]
-    memory: Option<u32>,
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    mac_file: Box<MacFile>,
 }
 
 /// A file format, as the command line spells it.
@@ -328,40 +325,33 @@ fn build_package(args: Args, folder: &Path) -> anyhow::Result<ExitCode> {
             |_| "",
         )?;
         let image = std::fs::read(&path).with_context(|| path.display().to_string())?;
-        write_program(image, format, &output, Some(args.memory))?;
+        write_program(image, format, &output, &args.mac_file, false)?;
         // A closed stream leaves nobody to tell.
         let _ = writeln!(std::io::stdout(), "{}", output.display());
     }
     Ok(ExitCode::SUCCESS)
 }
 
-/// Writes an application, which may ask for some `memory`, or else a library.
 fn write_program(
     mut image: Vec<u8>,
     format: FileFormat,
     output: &Path,
-    memory: Option<Option<u32>>,
+    mac_file: &MacFile,
+    is_library: bool,
 ) -> anyhow::Result<()> {
     if format == FileFormat::Macbinary {
-        let partition = memory.map(|memory| {
-            let preferred = memory.unwrap_or(swift9_emulator::Options::DEFAULT_MEMORY);
-            Partition {
-                preferred,
-                minimum: preferred.min(MINIMUM_PARTITION),
-            }
-        });
+        Guard::new(mac_file.input()).allow_program("-o", output)?;
         let name = output.file_stem().unwrap_or_default().to_string_lossy();
-        image = Binary::package(&name, image, partition)?;
+        image = mac_file.wrap(&name, image, is_library)?;
     }
     Ok(write_atomically(output, &image)?)
 }
 
 /// Builds the program, library, module or package.
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
-    ensure!(
-        args.memory.is_none() || args.options.format == FileFormat::Macbinary,
-        "only --format macbinary has a place for --memory"
-    );
+    if args.options.format != FileFormat::Macbinary {
+        args.mac_file.refuse()?;
+    }
     if let Some(folder) = args.package.folder(&args.inputs)? {
         return build_package(args, &folder);
     }
@@ -385,11 +375,6 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
         Product::Application
     };
     let built = args.options.build(&toolchain()?, args.inputs, product)?;
-    write_program(
-        built.image,
-        format,
-        &output,
-        (!args.shared).then_some(args.memory),
-    )?;
+    write_program(built.image, format, &output, &args.mac_file, args.shared)?;
     Ok(ExitCode::SUCCESS)
 }
