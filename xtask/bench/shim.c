@@ -20,6 +20,9 @@ static long linux_call(long number, long a, long b, long c, long d) {
 
 struct __attribute__((packed)) { short flag; int argc; char **argv, **envp; } _IntEnv;
 char _iob[3 * FILE_SIZE];
+int StandAlone, __C_phase, _exit_status, __target_for_exit[192];
+
+int __setjmp(void *buffer) { return 0; }
 
 Size fwrite(const char *bytes, Size size, Size count, char *file) {
     linux_call(WRITE, (file - _iob) / FILE_SIZE, (long)bytes, size * count, 0);
@@ -70,7 +73,12 @@ void DisposePtr(Block *block) {
     *list = block;
 }
 
-void *NewPtrClear(Size size) { return __builtin_memset(NewPtr(size), 0, size); }
+void *MPAllocateAligned(Size size, int alignment, int clears) {
+    return clears ? __builtin_memset(NewPtr(size), 0, size) : NewPtr(size);
+}
+
+void MPFree(void *block) { DisposePtr(block); }
+Size MPGetAllocatedBlockSize(void *block) { return GetPtrSize(block); }
 void *malloc(Size size) { return NewPtr(size); }
 void free(void *block) { DisposePtr(block); }
 
@@ -101,10 +109,8 @@ double ceil(double x) { return (int)x + ((int)x < x); }
 
 unsigned MPCurrentTaskID(void) { return 1; }
 
-short Random(void) {
-    static unsigned seed = 1;
-    return (seed = seed * 1664525 + 1013904223) >> 16;
-}
+int MPTaskIsPreemptive(unsigned task) { return 0; }
+unsigned LMGetRndSeed(void) { return 1; }
 
 // `stack` is as Linux left it. `routines` are the init routines and then the main one, which exits.
 void shim_start(long *stack, void (**routines)(void *)) {

@@ -58,7 +58,7 @@ pub fn reference(bless: bool) -> Result<()> {
     shell::run(command.args(bless.then_some("--bless")))
 }
 
-/// Checks that each fixture passes on both engines, with the same instructions, cycles, allocations
+/// Checks that each fixture passes under `--strict` on both engines, with the same instructions, cycles, allocations
 /// and retains. It leaves out those that try thousands of seeds, unless it is to run `all`.
 pub fn on_both_engines(all: bool) -> Result<()> {
     let folders = if all {
@@ -68,7 +68,9 @@ pub fn on_both_engines(all: bool) -> Result<()> {
     };
     let on = |engine| -> Result<Command> {
         let mut command = swift9_test()?;
-        command.args(&folders).args(["--engine", engine]);
+        command
+            .args(&folders)
+            .args(["--strict", "--engine", engine]);
         Ok(command)
     };
     // Since they pass, blessing them writes nothing new but the baseline, which has them counted.

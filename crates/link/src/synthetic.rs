@@ -1,21 +1,25 @@
 //! Code and data that the linker adds.
 
+use swift9_isa::Opcode::Cror;
+use swift9_isa::asm::{BCTR, NOP, lwz, mtctr, stw, x_form};
+
 use crate::Role;
 use crate::fixup::{Fixup, Kind, Reference, Target};
 use crate::program::{Atom, Class, Definition, Program, Source};
 use crate::symbols::GlobalId;
 
-const LOAD_VECTOR: [u8; 4] = 0x8182_0000_u32.to_be_bytes(); // lwz r12, slot(r2)
-const SAVE_TOC: [u8; 4] = 0x9041_0014_u32.to_be_bytes(); // stw r2, 20(r1)
-const LOAD_CODE: [u8; 4] = 0x800C_0000_u32.to_be_bytes(); // lwz r0, 0(r12)
-const LOAD_TOC: [u8; 4] = 0x804C_0004_u32.to_be_bytes(); // lwz r2, 4(r12)
-const SET_COUNTER: [u8; 4] = 0x7C09_03A6_u32.to_be_bytes(); // mtctr r0
-const JUMP: [u8; 4] = 0x4E80_0420_u32.to_be_bytes(); // bctr
+/// A fixup adds the offset of its slot in the TOC.
+const LOAD_VECTOR: [u8; 4] = lwz(12, 0, 2).to_be_bytes();
+const SAVE_TOC: [u8; 4] = stw(2, 20, 1).to_be_bytes();
+const LOAD_CODE: [u8; 4] = lwz(0, 0, 12).to_be_bytes();
+const LOAD_TOC: [u8; 4] = lwz(2, 4, 12).to_be_bytes();
+const SET_COUNTER: [u8; 4] = mtctr(0).to_be_bytes();
+const JUMP: [u8; 4] = BCTR.to_be_bytes();
 
-/// `lwz r2, 20(r1)`, which follows a call through glue.
-pub const RESTORE_TOC: u32 = 0x8041_0014;
-/// What compilers leave for it: `nop`, `cror 15,15,15` or `cror 31,31,31`.
-pub const NO_OPS: [u32; 3] = [0x6000_0000, 0x4DEF_7B82, 0x4FFF_FB82];
+/// What follows a call through glue.
+pub const RESTORE_TOC: u32 = lwz(2, 20, 1);
+/// What compilers leave for it.
+pub const NO_OPS: [u32; 3] = [NOP, x_form(Cror, 15, 15, 15), x_form(Cror, 31, 31, 31)];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Synthetic {

@@ -111,6 +111,10 @@ fn a_machine_that_the_model_cannot_be_is_refused() {
             .sh("swift9 run a.pef --machine m.json")
             .expect(125, &["m.json", cause]);
     }
+    project.write("m.json", machine().to_string());
+    project
+        .sh("swift9 run a.pef --machine m.json --report m.json")
+        .expect(125, &["--report"]);
     project
         .sh("swift9 run a.pef --machine pismo")
         .expect(125, &["blue-300", "or a file"]);

@@ -7,6 +7,8 @@ mod closure;
 mod dyld;
 mod search;
 
+use std::borrow::Cow;
+
 use swift9_formats::mac_roman;
 use swift9_formats::pef::{
     FunctionNames, ImportIndex, ImportedLibrary, ImportedSymbol, Location, RelocationTarget,
@@ -348,8 +350,14 @@ fn instantiate(fragment: &Fragment, imports: &[u32], memory: &mut Memory) -> Res
     let addresses: Vec<_> = fragment.sections.iter().map(|s| s.start.0).collect();
     for (index, &region) in (0..).zip(&fragment.sections) {
         let container = &fragment.program.container;
-        let bytes = container.instantiate(SectionIndex(index), &addresses, imports);
-        let bytes = bytes.map_err(|error| fragment.program.error(error))?;
+        let section = &container.sections[usize::from(index)];
+        // Code seldom has relocations, and a copy of it would be a seventh of a short run.
+        let bytes = if section.relocations.is_empty() {
+            Cow::from(&section.data[..])
+        } else {
+            let bytes = container.instantiate(SectionIndex(index), &addresses, imports);
+            bytes.map_err(|error| fragment.program.error(error))?.into()
+        };
         memory.contents_mut(region)[..bytes.len()].copy_from_slice(&bytes);
     }
     Ok(())

@@ -2,6 +2,7 @@
 //! vectors, and Darwin's, whose function pointers are the addresses of code.
 
 use swift9_formats::pef::ImportIndex;
+use swift9_isa::asm::*;
 
 use super::{Addresses, is_darwin};
 use crate::{Image, Job, Place, Segment, Symbol, SymbolKind, Value};
@@ -15,33 +16,22 @@ const CALLBACK_REGISTERS: [(&str, u32); 4] = [
 ];
 /// How many different functions a program can pass as callbacks. One more is a trap.
 const THUNKS: u32 = 256;
-const THUNK_SIZE: u16 = 16;
-
-const TRAP: u32 = 0x7FE0_0008;
-const JUMP: u32 = 0x4E80_0420; // bctr
-const RETURN: u32 = 0x4E80_0020; // blr
-const SET_COUNTER: u32 = 0x7C09_03A6; // mtctr r0
-const LINK: u32 = 1;
+const THUNK_SIZE: i16 = 16;
 
 /// Takes `argc`, `argv` and `envp` from the stack, and makes the outermost frame.
 const START: [u32; 8] = [
-    0x8061_0000, // lwz r3, 0(r1)
-    0x3881_0004, // addi r4, r1, 4
-    0x38A3_0001, // addi r5, r3, 1
-    0x54A5_103A, // slwi r5, r5, 2
-    0x7CA4_2A14, // add r5, r4, r5
-    0x5421_0036, // clrrwi r1, r1, 4
-    0x3800_0000, // li r0, 0
-    0x9401_FFC0, // stwu r0, -64(r1)
+    lwz(3, 0, 1),
+    addi(4, 1, 4),
+    addi(5, 3, 1),
+    rlwinm(5, 5, 2, 0, 29),
+    add(5, 4, 5),
+    rlwinm(1, 1, 0, 0, 27),
+    li(0, 0),
+    stwu(0, -64, 1),
 ];
 
 /// Jumps through the transition vector in r12. To Darwin, r2 is a scratch register.
-const THROUGH_VECTOR: [u32; 4] = [
-    0x800C_0000, // lwz r0, 0(r12)
-    0x804C_0004, // lwz r2, 4(r12)
-    SET_COUNTER,
-    JUMP,
-];
+const THROUGH_VECTOR: [u32; 4] = [lwz(0, 0, 12), lwz(2, 4, 12), mtctr(0), BCTR];
 
 /// Code that follows the image's, and data of its own.
 pub struct Glue<'a> {
@@ -86,7 +76,7 @@ impl Glue<'_> {
         glue.entry = glue.routine("start".into(), |glue| {
             glue.emit(&START);
             glue.load_address(12, at.of(main));
-            glue.branch(through, LINK);
+            glue.branch(through, bl);
             glue.emit(&[TRAP]);
         });
         let mut pool = None;
@@ -120,9 +110,9 @@ impl Glue<'_> {
         let run = |glue: &mut Self, routine: Option<Place>| match routine {
             Some(routine) => {
                 glue.load_address(12, at.of(routine));
-                glue.branch(through, 0);
+                glue.branch(through, b);
             }
-            None => glue.emit(&[RETURN]),
+            None => glue.emit(&[BLR]),
         };
         glue.initializer = glue.routine("initializer".into(), |glue| {
             for pointer in &image.pointers {
@@ -144,8 +134,8 @@ impl Glue<'_> {
         let thunks = self.routine("callback".into(), |glue| {
             for slot in 0..THUNKS {
                 glue.load_address(12, slots + 4 * slot);
-                glue.emit(&[0x818C_0000]); // lwz r12, 0(r12)
-                glue.branch(through, 0);
+                glue.emit(&[lwz(12, 0, 12)]);
+                glue.branch(through, b);
             }
         });
         Pool { slots, thunks }
@@ -158,37 +148,32 @@ impl Glue<'_> {
         self.load_address(12, pool.slots + 4 * THUNKS);
         self.load_address(2, pool.thunks);
         self.emit(&[
-            0x2C00_0000 | register << 16,        // cmpwi register, 0
-            0x4182_003C,                         // beq done
-            0x7C00_5828,                         // again: lwarx r0, 0, r11
-            0x7C00_0000 | register << 11,        // cmpw r0, register
-            0x4182_002C,                         // beq found
-            0x2C00_0000,                         // cmpwi r0, 0
-            0x4082_000C,                         // bne next
-            0x7C00_592D | register << 21,        // stwcx. register, 0, r11
-            0x4BFF_FFE8,                         // b again
-            0x396B_0004,                         // next: addi r11, r11, 4
-            0x3842_0000 | u32::from(THUNK_SIZE), // addi r2, r2, THUNK_SIZE
-            0x7C0B_6000,                         // cmpw r11, r12
-            0x4182_0008,                         // beq full
-            0x4BFF_FFD4,                         // b again
-            TRAP,                                // full:
-            0x7C40_1378 | register << 16,        // found: mr register, r2
+            cmpwi(register, 0),
+            beq(15),      // to done
+            lwarx(0, 11), // again:
+            cmpw(0, register),
+            beq(11), // to found
+            cmpwi(0, 0),
+            bne(3), // to next
+            stwcx(register, 11),
+            b(-6),           // to again
+            addi(11, 11, 4), // next:
+            addi(2, 2, THUNK_SIZE),
+            cmpw(11, 12),
+            beq(2),          // to full
+            b(-11),          // to again
+            TRAP,            // full:
+            mr(register, 2), // found:
         ]);
         self.load_address(12, bound); // done:
-        self.emit(&[0x800C_0000, SET_COUNTER, JUMP]); // lwz r0, 0(r12)
+        self.emit(&[lwz(0, 0, 12), mtctr(0), BCTR]);
     }
 
     /// A pointer to an absent function must be null, though its transition vector exists.
     fn clear_if_absent(&mut self, pointer: u32, bound: u32) {
         self.load_address(11, pointer);
         self.load_address(12, bound);
-        self.emit(&[
-            0x800C_0000, // lwz r0, 0(r12)
-            0x2C00_0000, // cmpwi r0, 0
-            0x4082_0008, // bne past the store
-            0x900B_0000, // stw r0, 0(r11)
-        ]);
+        self.emit(&[lwz(0, 0, 12), cmpwi(0, 0), bne(2), stw(0, 0, 11)]);
     }
 
     /// Names the code that `body` emits, and gives its address.
@@ -226,14 +211,13 @@ impl Glue<'_> {
 
     fn load_address(&mut self, register: u32, address: u32) {
         self.emit(&[
-            0x3C00_0000 | register << 21 | address >> 16, // lis
-            0x6000_0000 | register << 21 | register << 16 | address & 0xFFFF, // ori
+            lis(register, (address >> 16) as i16),
+            ori(register, register, address as u16),
         ]);
     }
 
-    fn branch(&mut self, target: u32, link: u32) {
-        self.emit(&[0x4800_0000
-            | target.wrapping_sub(self.here()) & crate::fixup::BRANCH_MASK
-            | link]);
+    /// Emits `b` or `bl` to `target`.
+    fn branch(&mut self, target: u32, kind: fn(i32) -> u32) {
+        self.emit(&[kind(target.wrapping_sub(self.here()) as i32 / 4)]);
     }
 }

@@ -36,7 +36,7 @@ pub fn parse(text: &str) -> Result<Mac, String> {
 }
 
 /// The file that `mac` was read from, if it was.
-pub fn path(mac: &Mac) -> Option<&'static Path> {
+pub fn path(mac: &Mac) -> Option<&Path> {
     (!Mac::ALL.contains(mac)).then_some(Path::new(mac.name))
 }
 

@@ -16,7 +16,7 @@ use swift9_toolchain::interrupt::{self, Signal};
 use swift9_toolchain::write_atomically;
 
 use super::outputs::Guard;
-use super::{build, debug, leaks, package, timing};
+use super::{build, debug, leaks, machine, package, timing};
 
 /// The most for `--memory` and `--stack`, which together leave room for the program.
 pub const MAX_MEMORY: u32 = swift9_emulator::Options::MAX_MEMORY;
@@ -208,7 +208,8 @@ impl Options {
             inputs
                 .iter()
                 .copied()
-                .chain(self.runtime.as_ref().and_then(Runtime::path)),
+                .chain(self.runtime.as_ref().and_then(Runtime::path))
+                .chain(machine::path(&self.timing.machine)),
         );
         let outputs = [
             ("--report", &self.report),

@@ -87,3 +87,15 @@ fn goes_back_past_the_start_of_a_task() {
     let text = debug(MACHINE, "--arg tasks", script);
     text.has("Thread 3 hit Breakpoint 1\n Thread 2 hit Breakpoint 1\n No more reverse\n exited with code 03");
 }
+
+#[test]
+fn both_engines_stop_at_the_same_places_in_both_directions() {
+    let script = "break mark\n continue\n continue\n delete\n awatch counter\n reverse-continue\n reverse-continue
+                  reverse-stepi 70\n p $pc\n p $r3\n p $cr\n continue\n p counter\n delete\n continue";
+    let [auto, unicorn] = ["auto", "unicorn"].map(|engine| {
+        let text = debug(MACHINE, &format!("--arg count --engine {engine}"), script);
+        let values = text.has("counted 1000007").values();
+        Vec::from_iter(values.iter().map(ToString::to_string))
+    });
+    assert_eq!((auto.len(), &auto), (4, &unicorn));
+}

@@ -156,7 +156,7 @@ fn the_report_the_stats_and_the_profiles_agree() {
         .lines()
         .map(|line| line.rsplit_once(' ').unwrap().1.parse::<u64>().unwrap());
     assert_eq!(counts.sum::<u64>(), cycles + host);
-    assert!(folded.contains("__start;main;") && folded.contains(";NewPtr;[host] "));
+    assert!(folded.contains("__start;main;") && folded.contains(";MPAllocateAligned;[host] "));
     let table = read("p.txt");
     let longest = table
         .lines()
