@@ -175,6 +175,7 @@ impl Translations {
     }
 
     fn clear(&mut self, core: &mut Core) {
+        let was_full = self.is_full();
         if let Some(meter) = core.route_meter() {
             meter.forget();
         }
@@ -184,7 +185,13 @@ impl Translations {
         self.usable = self.code.reset(self.mode).is_ok()
             && core.memory.is_guarded()
             && self.mode.can_watch(core);
-        self.heads.clear();
+        // What was hot still is, and need not be interpreted again to show that.
+        self.heads.retain(|_, known| {
+            matches!(
+                std::mem::replace(known, Known::Visits(HOT)),
+                Known::Trace(_)
+            ) && !was_full
+        });
         self.sites.clear();
         self.steps.clear();
         self.pages.clear();

@@ -56,6 +56,7 @@ pub enum Level {
 }
 
 impl Level {
+    pub const BITS: u32 = 2;
     pub const ALL: [Self; 4] = [Self::First, Self::Filling, Self::Second, Self::Memory];
 }
 

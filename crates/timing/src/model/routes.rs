@@ -3,13 +3,15 @@
 //! A *route* is a way through several blocks. The caches and predictors are asked about all of it,
 //! and their answers then select one [shortcut](super::shortcuts) through the pipeline.
 
+use std::ops::{Range, RangeInclusive};
+
 use super::blocks::{Blocks, Header};
 use super::outcome::Outcome;
 use super::shortcuts::Answers;
 use super::transitions::SegmentId;
 use super::{Detail, Model};
 use crate::Pc;
-use crate::cache::{Data, Hierarchy, LINE, Question, SeriesId};
+use crate::cache::{Data, Hierarchy, LINE, Level, Question, SeriesId};
 use crate::predictor::{History, Predictor};
 
 /// With this many routes, the model asks to forget them.
@@ -51,6 +53,8 @@ pub struct Route {
 #[derive(Clone)]
 struct Questions {
     lines: SeriesId,
+    /// How many operands come before each line.
+    line_starts: Box<[u8]>,
     operands: Box<[Question]>,
     histories: Box<[History]>,
     targets: SeriesId,
@@ -69,22 +73,36 @@ impl Route {
             || lessons().filter_map(|it| it.history),
             || lessons().filter_map(|it| it.target),
         );
-        if self.questions.is_some()
-            || !Answers::have_room(self.operands, histories().count() + targets().count())
-        {
+        if self.questions.is_some() {
             return;
         }
-        let lines = |(block, _): &(Header, _)| {
-            block.start.0 / LINE..=block.start.after(block.len - 1).0 / LINE
-        };
-        let mut lines = Vec::from_iter(self.legs.iter().flat_map(lines));
-        lines.dedup();
+        let (mut lines, mut earlier) = (Vec::new(), 0);
+        for (block, _) in &self.legs {
+            let probes = blocks.probes(block.id);
+            for line in lines_of(block, 0..block.len) {
+                let before =
+                    probes.partition_point(|it| block.start.after(it.index.into()).0 / LINE < line);
+                lines.push((line, (earlier + before) as u8));
+            }
+            earlier += probes.len();
+        }
+        lines.dedup_by_key(|&mut (line, _)| line);
+        if !Answers::have_room(
+            lines.len(),
+            self.operands,
+            histories().count() + targets().count(),
+        ) {
+            return;
+        }
         let probes = self
             .legs
             .iter()
             .flat_map(|(block, _)| blocks.probes(block.id));
         self.questions = Some(Questions {
-            lines: hierarchy.code.add_series(lines.into()),
+            lines: hierarchy
+                .code
+                .add_series(lines.iter().map(|it| it.0).collect()),
+            line_starts: lines.iter().map(|it| it.1).collect(),
             operands: probes.map(|it| Question::new(it.operand)).collect(),
             histories: histories().collect(),
             targets: predictor.add_targets(targets()),
@@ -100,24 +118,32 @@ impl Route {
         detail: Detail,
     ) -> Vec<(SegmentId, Outcome)> {
         let questions = self.questions.as_ref().expect("they have been answered");
-        // The first answer of each kind is the highest, and those of the history table come first.
+        // Those of the history table come first.
         let mut operands = (0..self.operands as u32)
             .rev()
             .map(|at| (answers.operands >> (Data::BITS * at) & 15) as u8);
-        let bits = |range: std::ops::Range<usize>| {
-            range.rev().map(move |at| answers.branches >> at & 1 != 0)
-        };
+        let bits = |range: Range<usize>| range.rev().map(move |at| answers.branches >> at & 1 != 0);
         let targets = questions.target_count;
         let (mut against, mut cached) = (
             bits(targets..targets + questions.histories.len()),
             bits(0..targets),
         );
         let (most, mut segments) = (Outcome::segment_len(detail), Vec::new());
+        let (mut levels, mut last_line) = (answers.lines, None);
         for &(block, next) in &self.legs {
             let first = segments.len();
-            let ids =
-                (0..block.len.div_ceil(most)).map(|at| SegmentId(block.first_segment().0 + at));
-            segments.extend(ids.map(|id| (id, Outcome::default())));
+            for at in 0..block.len.div_ceil(most) {
+                let mut outcome = Outcome::default();
+                for (index, line) in
+                    (0..).zip(lines_of(&block, at * most..block.len.min((at + 1) * most)))
+                {
+                    if last_line.replace(line) != Some(line) {
+                        outcome.set_line(index, Level::ALL[levels as usize % 4]);
+                        levels >>= Level::BITS;
+                    }
+                }
+                segments.push((SegmentId(block.first_segment().0 + at), outcome));
+            }
             for (probe, bits) in blocks.probes(block.id).iter().zip(&mut operands) {
                 let index = u32::from(probe.index);
                 segments[first + (index / most) as usize]
@@ -132,6 +158,33 @@ impl Route {
             segments.last_mut().expect("a block is not empty").1.0 |= Outcome::from(branch).0;
         }
         segments
+    }
+}
+
+/// The lines that some of the instructions of `block` are in.
+fn lines_of(block: &Header, instructions: Range<u32>) -> RangeInclusive<u32> {
+    let line = |index| block.start.after(index).0 / LINE;
+    line(instructions.start)..=line(instructions.end - 1)
+}
+
+impl Questions {
+    /// The answers for the lines and the operands, when a line may be missing. Code and data share
+    /// the second-level cache, so they are asked in the order of the instructions.
+    #[inline(never)]
+    fn ask_in_turn(&self, values: &[u32], hierarchy: &mut Hierarchy) -> (u32, u64) {
+        let (mut lines, mut operands) = (0, 0u64);
+        for (index, &first) in self.line_starts.iter().enumerate() {
+            let line = hierarchy.code.keys_of(self.lines)[index];
+            lines |= (hierarchy.fetch(Pc(line * LINE)) as u32) << (Level::BITS * index as u32);
+            let end = self
+                .line_starts
+                .get(index + 1)
+                .map_or(values.len(), |&it| it.into());
+            let range = usize::from(first)..end;
+            operands = operands.unbounded_shl(Data::BITS * range.len() as u32)
+                | hierarchy.judge_all(&self.operands[range.clone()], &values[range]);
+        }
+        (lines, operands)
     }
 }
 
@@ -229,25 +282,34 @@ impl Model {
         rest
     }
 
-    /// Times routes for as long as their code is in the cache, and gives the rest of `log`.
+    /// Times routes for as long as they have their questions, and gives the rest of `log`.
     #[inline(never)]
     fn replay_quickly<'a>(&mut self, mut log: &'a [u32]) -> &'a [u32] {
         while let Some((&id, rest)) = log.split_first()
             && let Some(questions) = &self.routes[id as usize].questions
-            && self.hierarchy.code.hit_all(questions.lines)
         {
             let (values, predictor);
             ((values, log), predictor) = (
                 rest.split_at(questions.operands.len()),
                 &mut *self.predictor,
             );
-            let operands = self.hierarchy.judge_all(&questions.operands, values);
+            let (lines, operands) = match self.hierarchy.code.hit_all(questions.lines) {
+                true => (0, self.hierarchy.judge_all(&questions.operands, values)),
+                false => questions.ask_in_turn(values, &mut self.hierarchy),
+            };
             let learn =
                 |bits: u32, &history: &History| 2 * bits + u32::from(predictor.learn(history));
             let against = questions.histories.iter().fold(0, learn);
             let cached = predictor.recall_all(questions.targets, questions.target_count);
             let branches = against.unbounded_shl(questions.target_count as u32) | cached;
-            self.take_shortcut(id, Answers { operands, branches });
+            self.take_shortcut(
+                id,
+                Answers {
+                    operands,
+                    lines,
+                    branches,
+                },
+            );
         }
         log
     }

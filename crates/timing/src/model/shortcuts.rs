@@ -5,36 +5,41 @@
 
 use super::Model;
 use super::transitions::{Key, StateId};
-use crate::cache::Data;
+use crate::cache::{Data, Level};
 use crate::stats::Tally;
 
-const LEN: usize = 1 << 15;
+const LEN: usize = 1 << 17;
 
-/// What the caches and predictors said of a route whose code was all in the cache.
+/// What the caches and predictors said of a route.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Answers {
+    /// The first is in the highest bits.
     pub operands: u64,
+    /// The [`Level`] of each line of code, the first in the lowest bits.
+    pub lines: u32,
+    /// The first is in the highest bit.
     pub branches: u32,
 }
 
 impl Answers {
-    pub fn have_room(operands: usize, branches: usize) -> bool {
-        operands as u32 * Data::BITS <= u64::BITS && branches as u32 <= u32::BITS
+    pub fn have_room(lines: usize, operands: usize, branches: usize) -> bool {
+        lines as u32 * Level::BITS <= u32::BITS
+            && operands as u32 * Data::BITS <= u64::BITS
+            && branches as u32 <= u32::BITS
     }
 }
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
 struct Shortcut {
-    operands: u64,
-    branches: u32,
+    answers: Answers,
     /// One more than the route's number; 0 in an empty place.
     route: u32,
     from: StateId,
     to: StateId,
-    cycles: u32,
+    cycles: u16,
     /// Since it was made.
-    uses: u32,
+    uses: u16,
 }
 
 #[derive(Clone)]
@@ -63,7 +68,8 @@ impl Shortcuts {
 #[inline(always)]
 fn place(route: u32, answers: Answers, state: StateId) -> usize {
     const SCRAMBLE: u64 = 0x9e37_79b9_7f4a_7c15;
-    let rest = u64::from(answers.branches) << 20 ^ u64::from(route);
+    let rest =
+        u64::from(answers.branches) << 16 ^ u64::from(answers.lines) << 32 ^ u64::from(route);
     let bits =
         (answers.operands.wrapping_mul(SCRAMBLE).rotate_left(32) ^ rest).wrapping_mul(SCRAMBLE);
     ((bits >> (u64::BITS - LEN.ilog2())) as usize ^ state.0 as usize) % LEN
@@ -77,9 +83,8 @@ impl Model {
         let place = place(route, answers, state);
         match self.shortcuts.places.get_mut(place) {
             Some(it)
-                if (it.operands, it.branches, it.route, it.from)
-                    == (answers.operands, answers.branches, route + 1, state)
-                    && it.uses < u32::MAX =>
+                if (it.answers, it.route, it.from) == (answers, route + 1, state)
+                    && it.uses < u16::MAX =>
             {
                 it.uses += 1;
                 self.memo.current = it.to;
@@ -99,46 +104,45 @@ impl Model {
             self.pass(segment, outcome);
         }
         // Otherwise some of its transitions have been forgotten already.
-        if self.shortcuts.clearings == clearings {
+        if self.shortcuts.clearings == clearings
+            && let Ok(cycles) = u16::try_from(self.cycles - cycles)
+        {
             self.shortcuts.places.resize(LEN, Shortcut::default());
             let new = Shortcut {
-                operands: answers.operands,
-                branches: answers.branches,
+                answers,
                 route: route + 1,
                 from,
                 to: self.memo.current,
-                cycles: (self.cycles - cycles) as u32,
+                cycles,
                 uses: 0,
             };
             let old = std::mem::replace(&mut self.shortcuts.places[place], new);
-            self.tally = self.tally_with(self.tally, &old);
+            if old.uses > 0 {
+                self.tally = self.tally_with(self.tally, &old);
+            }
         }
     }
 
     fn tally_with(&self, mut tally: Tally, shortcut: &Shortcut) -> Tally {
         let &Shortcut {
-            operands,
-            branches,
+            answers,
             route,
             from,
             uses,
             ..
         } = shortcut;
-        if uses > 0 {
-            let (route, mut state) = (&self.routes[route as usize - 1], from);
-            for (segment, outcome) in
-                route.segments(Answers { operands, branches }, &self.blocks, self.detail)
-            {
-                state = self.memo.count(
-                    Key {
-                        state,
-                        segment,
-                        outcome,
-                    },
-                    uses.into(),
-                    &mut tally,
-                );
-            }
+
+        let (route, mut state) = (&self.routes[route as usize - 1], from);
+        for (segment, outcome) in route.segments(answers, &self.blocks, self.detail) {
+            state = self.memo.count(
+                Key {
+                    state,
+                    segment,
+                    outcome,
+                },
+                uses.into(),
+                &mut tally,
+            );
         }
         tally
     }

@@ -7,3 +7,4 @@ mod memo;
 mod reports;
 mod resources;
 mod rig;
+mod routes;
