@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::{Address, Attention, Cpu, Gate, Host, Memory, Meter, Region};
+use crate::{Address, Attention, Cpu, Gate, Host, Memory, Meter, Region, RouteMeter};
 
 pub struct Core {
     /// Instructions so far.
@@ -54,8 +54,7 @@ impl Core {
     }
 
     #[inline]
-    #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
-    pub fn route_meter(&mut self) -> Option<&mut dyn crate::RouteMeter> {
+    pub fn route_meter(&mut self) -> Option<&mut dyn RouteMeter> {
         self.meter.as_mut()?.routes()
     }
 

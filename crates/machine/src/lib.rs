@@ -3,6 +3,11 @@
 //! A [`Machine`] runs guest code for an exact number of instructions, and hands
 //! each call of a [`Gate`] to a [`Host`]. `docs/processor.md` describes its two engines.
 
+#![cfg_attr(
+    not(all(target_arch = "x86_64", target_os = "linux")),
+    allow(dead_code, reason = "some of it serves only the accelerator")
+)]
+
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod accelerator;
 mod address;

@@ -93,6 +93,7 @@ impl Memory {
     /// Has the host fault at every access that the guest may not make, and tells whether it does.
     pub(crate) fn guard(&mut self) -> bool {
         self.guarded = self.ram.is_wide();
+        self.changed.clear();
         self.with_guard(|memory| {
             memory.ram.protect_all(PROT_NONE)?;
             memory.enforce(0..page(memory.unused))?;

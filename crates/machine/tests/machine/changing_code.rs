@@ -161,3 +161,11 @@ fn more_code_than_an_engine_can_keep_still_runs() {
         assert_eq!(machine.cpu().gpr(3), rounds * PAGES);
     }
 }
+
+#[test]
+fn a_loader_can_go_on_filling_a_page_across_the_move() {
+    let (mut machine, pc, _) = machine(&[li(3, 1)]);
+    machine.accelerate();
+    machine.memory_mut().place_code(pc + 4, &[TRAP]);
+    assert_eq!(result_of(&mut machine, pc), 1);
+}

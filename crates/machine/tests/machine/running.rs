@@ -140,8 +140,15 @@ fn the_host_obeys_the_guests_protection() {
 }
 
 #[test]
-fn any_instruction_completes_or_faults_at_itself() {
-    let (mut machine, _, data) = machine(&[]);
+fn any_instruction_completes_or_faults_at_itself_and_alike_on_both_engines() {
+    let [reference, accelerated] =
+        on_each_engine(&[]).map(|(machine, _, data)| try_every_word(machine, data));
+    for (reference, accelerated) in reference.iter().zip(&accelerated) {
+        assert_eq!(reference, accelerated);
+    }
+}
+
+fn try_every_word(mut machine: Machine, data: Address) -> Vec<(u32, Stop, Registers)> {
     // Each primary and extended opcode, with operands from a fixed sequence.
     let mut noise = 1u32;
     let mut words = Vec::new();
@@ -158,6 +165,7 @@ fn any_instruction_completes_or_faults_at_itself() {
     let code = memory
         .map(8 * words.len() as u32, Protection::Code)
         .unwrap();
+    let mut outcomes = Vec::new();
     for (index, word) in (0..).zip(words) {
         let pc = code.start + 8 * index;
         machine.memory_mut().place_code(pc, &[word, b(0)]);
@@ -170,14 +178,12 @@ fn any_instruction_completes_or_faults_at_itself() {
         let stop = run(&mut machine, before + 1);
         let completed = machine.instructions() - before;
         match stop {
-            // A branch completes, and then its target cannot be fetched.
-            Stop::Fault(Fault::BadAccess(bad)) if bad.access == Access::Execute => {
-                assert_eq!(completed, 1, "{word:08x}");
-            }
             Stop::Fault(_) => assert_eq!((completed, machine.cpu().pc()), (0, pc), "{word:08x}"),
             _ => assert_eq!(completed, 1, "{word:08x}"),
         }
+        outcomes.push((word, stop, machine.registers()));
     }
+    outcomes
 }
 
 #[test]
