@@ -160,8 +160,12 @@ fn listed_sources(cmake: &str) -> impl Iterator<Item = &str> {
 }
 
 pub(crate) fn expand_gyb(cross: &Cross, template: &Path, options: &[&str]) -> Result<Vec<u8>> {
+    /// Some of the tests' templates choose their cases at random.
+    const SEEDED: &str =
+        "import sys; sys.path[0] = sys.argv.pop(1); import gyb, random; random.seed(0); gyb.main()";
     let mut gyb = cross.host.python();
-    gyb.arg(cross.host.source.join("utils/gyb.py"))
+    gyb.args(["-c", SEEDED])
+        .arg(cross.host.source.join("utils"))
         .args(["-DCMAKE_SIZEOF_VOID_P=4", "--line-directive="]);
     process::run("gyb", gyb.args(options).arg(template)).map(Into::into)
 }

@@ -2,7 +2,9 @@
 //!
 //! `xtask/conformance/support/Glibc.swift` makes the requests. Bytes travel as decimal numbers.
 
+use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
@@ -41,18 +43,48 @@ fn spawn_piped(command: &mut Command) -> Result<Child> {
 /// A line from stream 0 (output) or 1 (error).
 type Line = (u8, Vec<u8>);
 
-fn forward(stream: u8, from: impl Read + Send + 'static, to: Sender<Line>) {
+/// Sends the lines of both streams. Like upstream's parent, it takes output first when both are
+/// ready, so what a child prints before it crashes comes before the crash's message.
+fn forward(streams: [OwnedFd; 2], to: Sender<Line>) {
     thread::spawn(move || {
-        let lines = BufReader::new(from).split(b'\n').map_while(Result::ok);
-        for line in lines {
-            // A child's last line may lack its end.
-            let mark = line.windows(ENDED.len()).position(|it| it == ENDED);
-            let (first, rest) = line.split_at(mark.unwrap_or(0));
-            let parts = Some(first).filter(|it| !it.is_empty()).into_iter();
-            // The parent need not read everything.
-            (parts.chain([rest])).for_each(|part| drop(to.send((stream, part.into()))));
+        let mut streams = streams.map(|it| (Some(File::from(it)), Vec::new()));
+        let mut buffer = [0; 4096];
+        while let Some(stream) = first_ready(streams.each_ref().map(|it| it.0.as_ref())) {
+            let (file, pending) = &mut streams[usize::from(stream)];
+            match file.as_mut().map(|it| it.read(&mut buffer)) {
+                Some(Ok(len @ 1..)) => pending.extend(&buffer[..len]),
+                _ => {
+                    *file = None;
+                    pending.extend((!pending.is_empty()).then_some(b'\n'));
+                }
+            }
+            while let Some(end) = pending.iter().position(|&byte| byte == b'\n') {
+                // A child's last line may lack its end.
+                let mark = pending[..end]
+                    .windows(ENDED.len())
+                    .position(|it| it == ENDED);
+                let (first, rest) = pending[..end].split_at(mark.unwrap_or(0));
+                let parts = Some(first).filter(|it| !it.is_empty()).into_iter();
+                // The parent need not read everything.
+                (parts.chain([rest])).for_each(|part| drop(to.send((stream, part.into()))));
+                pending.drain(..=end);
+            }
         }
     });
+}
+
+/// Waits until one of the streams that are open can be read, and gives the first that can.
+fn first_ready(streams: [Option<&File>; 2]) -> Option<u8> {
+    // Output is looked at last, so that nothing written to it before an error is missed.
+    let mut waits = [streams[1], streams[0]].map(|it| libc::pollfd {
+        fd: it.map_or(-1, File::as_raw_fd),
+        events: libc::POLLIN,
+        revents: 0,
+    });
+    streams.iter().flatten().next()?;
+    // SAFETY: the array has so many entries.
+    while unsafe { libc::poll(waits.as_mut_ptr(), 2, -1) } <= 0 {}
+    Some(u8::from(waits[1].revents == 0))
 }
 
 /// A `unit-test-child`, which serves as one child after another for as long as they crash.
@@ -68,8 +100,12 @@ struct Process {
 impl Process {
     fn spawn(command: &mut Command) -> Result<Self> {
         let (mut server, (sender, lines)) = (spawn_piped(command)?, channel());
-        forward(0, server.stdout.take().context("no pipe")?, sender.clone());
-        forward(1, server.stderr.take().context("no pipe")?, sender);
+        let (output, error) = server
+            .stdout
+            .take()
+            .zip(server.stderr.take())
+            .context("no pipe")?;
+        forward([output.into(), error.into()], sender);
         Ok(Self {
             server,
             lines,
