@@ -11,6 +11,7 @@
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod accelerator;
 mod address;
+pub mod asm;
 mod attention;
 mod core;
 mod cpu;
@@ -35,4 +36,3 @@ pub use gate::{Gate, Host};
 pub use machine::{Machine, MachineError, Stop};
 pub use memory::{AddressSpaceFull, GUARD_SIZE, Memory, PAGE_SIZE, Protection};
 pub use meter::{Leg, Meter, RouteId, RouteMeter};
-pub use swift9_isa::asm;
