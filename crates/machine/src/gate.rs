@@ -54,9 +54,8 @@ pub trait Host {
     ) -> ControlFlow<()>;
 
     /// Hears that the first instruction of `block` is next, as the machine's
-    /// [`Attention`](crate::Attention) asks.
-    /// It may say how many are to run before it hears again; 0 stops the machine as
-    /// a limit does.
+    /// [`Attention`](crate::Attention) asks. It may say how many are to run before it hears
+    /// again; 0 stops the machine as a limit does.
     fn before_block(
         &mut self,
         _block: Region,
