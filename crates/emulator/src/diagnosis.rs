@@ -48,7 +48,10 @@ impl Emulator {
 
     pub(crate) fn explain_halt(&mut self, halt: Halt) -> Ending {
         match halt {
-            Halt::Exit(status) => Ending::Exited(status),
+            Halt::Exit(status) => match swift9_desktop::run::failure(&self.toolbox.state) {
+                Some(cause) => Ending::Failed(cause.into()),
+                None => Ending::Exited(status),
+            },
             Halt::Abort if self.announced_fatal_error() => self.crash("fatal error".into()),
             Halt::Abort => self.crash("the program aborted".into()),
             Halt::BadAccess(access) => self.explain_access(access),

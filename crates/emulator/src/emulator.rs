@@ -5,6 +5,7 @@ use std::num::NonZeroU8;
 use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
+use swift9_desktop::{Aftermath, Session, run as desktop};
 use swift9_machine::{Address, Engine, Machine, Stop};
 use swift9_toolbox::{Clock, Config, Halt, Library, Streams, TaskId, Toolbox, TransitionVector};
 
@@ -31,6 +32,8 @@ pub struct Emulator {
     tally: Option<Rc<RefCell<ArcTally>>>,
     max_instructions: u64,
     trace_toolbox: bool,
+    /// Whether a person is watching the screen.
+    is_displayed: bool,
 }
 
 impl Emulator {
@@ -68,6 +71,7 @@ impl Emulator {
             Machine::with_meter(Timer::for_run(options)).map_err(|error| program.error(error))?;
         cfm::map_segments(program, machine.memory_mut());
         let mut toolbox = Toolbox::new(&mut machine, &config).map_err(|e| program.error(e))?;
+        toolbox.state.extend(&swift9_desktop::EXTENSION);
         toolbox.state.clock = Clock::new(options.mac.cpu_khz(), options.mac.time_base_khz());
         if program.darwin.is_none() && !program.container.is_from_swift9() {
             (toolbox.follow_apples_conventions(&mut machine, &program.name))
@@ -95,6 +99,7 @@ impl Emulator {
             tally: None,
             max_instructions: options.max_instructions.unwrap_or(u64::MAX),
             trace_toolbox: options.trace_toolbox,
+            is_displayed: false,
         };
         if let Some(call) = options
             .timing
@@ -146,6 +151,14 @@ impl Emulator {
         self.toolbox.state.fix_file_dates();
     }
 
+    /// Gives the program a screen and input for it. It must be done before the program runs.
+    /// Without this it has a screen of the usual size, and no input.
+    pub fn attach(&mut self, session: Session) -> Aftermath {
+        let aftermath = desktop::attach(&mut self.toolbox.state, session);
+        self.is_displayed = desktop::has_display(&self.toolbox.state);
+        aftermath
+    }
+
     /// Has the run end as at a limit, with each task's backtrace, soon after `flag` is set.
     pub fn stop_when(&mut self, flag: &'static AtomicBool) {
         self.machine.stop_when(flag);
@@ -180,6 +193,12 @@ impl Emulator {
         if let (Err(halt), Ending::Exited(_)) = (self.toolbox.state.console.flush(streams), &ending)
         {
             ending = self.explain_halt(halt);
+        }
+        if let (Err(cause), Ending::Exited(_)) = (
+            desktop::finish(&mut self.toolbox.state, self.machine.memory()),
+            &ending,
+        ) {
+            ending = Ending::Failed(cause.into());
         }
         self.tell_ending(&ending, streams);
         Report {
@@ -252,10 +271,23 @@ impl Emulator {
         Ok(cpu.gpr(3))
     }
 
+    /// Brings a display up to date, and gives the instruction count at which it next needs that.
+    fn show_screen(&mut self) -> u64 {
+        const FRAME: u64 = 5_000_000;
+        if !self.is_displayed {
+            return u64::MAX;
+        }
+        let (machine, state) = (&self.machine, &mut self.toolbox.state);
+        let now = state.clock.microseconds(machine.instructions());
+        desktop::present(state, machine.memory(), now, || machine.is_interrupted());
+        machine.instructions() + FRAME
+    }
+
     fn run_until_return(&mut self, streams: &mut dyn Streams) -> Result<(), Ending> {
         let mut next_stop = self.scheduler.next_stop(&self.machine, &self.toolbox);
         loop {
             self.time_current_task();
+            let next_frame = self.show_screen();
             let mut dispatcher = Dispatcher {
                 toolbox: &mut self.toolbox,
                 fragments: &self.fragments,
@@ -265,7 +297,10 @@ impl Emulator {
                 halt: None,
             };
             let limit = next_stop.min(self.max_instructions);
-            match (self.machine.run(limit, &mut dispatcher), dispatcher.halt) {
+            match (
+                self.machine.run(limit.min(next_frame), &mut dispatcher),
+                dispatcher.halt,
+            ) {
                 (Stop::Fault(fault), _) => return Err(self.explain_fault(fault)),
                 (_, Some(Halt::Returned)) => return Ok(()),
                 (_, Some(Halt::Reschedule)) => self.machine.leave_gate(),
@@ -275,7 +310,7 @@ impl Emulator {
                 }
                 (_, Some(halt)) => return Err(self.explain_halt(halt)),
                 (_, None) if self.machine.is_interrupted() => return Err(self.explain_limit()),
-                // The scheduler must not notice that an observer stopped the machine.
+                // The scheduler must not notice that an observer or a display stopped the machine.
                 (_, None) if self.machine.instructions() < limit => {
                     self.attend_observers(streams)?;
                     continue;

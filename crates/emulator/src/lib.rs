@@ -44,6 +44,7 @@ pub use program::Program;
 pub use report::{Diagnosis, Ending, Report};
 pub use runtime::{Runtime, decode_count_word};
 pub use stdio::Stdio;
+pub use swift9_desktop as desktop;
 pub use swift9_machine::{Address, Engine, Ptr};
 pub use swift9_roms::Design;
 pub use swift9_toolbox::{Env, Halt, HostFunction, Library, SharedFolder, Streams, TaskId};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use swift9_formats::bundle::Role;
 use swift9_formats::macho::Darwin;
 use swift9_formats::pef::Container;
+use swift9_formats::resource::ResourceFork;
 use swift9_formats::{Binary, Executable};
 
 use crate::{LoadError, Options, Runtime, forks};
@@ -115,6 +116,17 @@ impl Program {
     pub fn with_libraries_in(mut self, folder: impl Into<PathBuf>) -> Self {
         self.folder = Some(folder.into());
         self
+    }
+
+    /// Adds resources, each in place of any that has its type and number.
+    pub fn with_resources(mut self, more: &ResourceFork) -> Result<Self, LoadError> {
+        let all = self
+            .binary
+            .resources
+            .merged(more)
+            .map_err(|error| self.error(error))?;
+        Arc::make_mut(&mut self.binary).resources = all.into();
+        Ok(self)
     }
 
     /// Has it run on `runtime`, whatever [`Options::runtime`] says.

@@ -33,6 +33,8 @@ pub struct Bundle {
     pub stack: u32,
     /// Shared libraries to carry inside, each a name and a PEF container.
     pub libraries: Vec<(String, Vec<u8>)>,
+    /// More resources. A `SIZE` among them is used in place of the role's.
+    pub resources: ResourceFork,
     name: String,
     container: Vec<u8>,
     role: Role,
@@ -44,6 +46,7 @@ impl Bundle {
         Self {
             stack: 0,
             libraries: Vec::new(),
+            resources: ResourceFork::default(),
             name: name.into(),
             container,
             role,
@@ -89,6 +92,14 @@ impl Bundle {
         resources.extend(
             (size.as_ref()).map(|size| resource(Partition::RESOURCE, Partition::ORIGINAL, size)),
         );
+        // The fragments are this file's, whatever another said of its own.
+        let more = Vec::from_iter(
+            self.resources
+                .iter()
+                .filter(|it| it.kind != Member::RESOURCE),
+        );
+        resources.retain(|own| !more.iter().any(|it| (it.kind, it.id) == (own.kind, own.id)));
+        resources.extend(more);
         macbinary::write(&MacFile {
             name: Some(self.name),
             file_type: OsType(file_type),

@@ -2,7 +2,7 @@
 
 use crate::{Error, Result};
 
-pub(crate) struct Cursor<'a> {
+pub struct Cursor<'a> {
     rest: &'a [u8],
     subject: &'static str,
 }
@@ -74,6 +74,10 @@ impl<'a> Cursor<'a> {
 
     pub fn u16(&mut self) -> Result<u16> {
         self.array().map(u16::from_be_bytes)
+    }
+
+    pub fn i16(&mut self) -> Result<i16> {
+        self.array().map(i16::from_be_bytes)
     }
 
     pub fn u32(&mut self) -> Result<u32> {

@@ -6,7 +6,9 @@
 mod binary;
 mod budget;
 pub mod bundle;
-mod cursor;
+// For the other crates of swift9.
+#[doc(hidden)]
+pub mod cursor;
 pub mod dwarf;
 mod error;
 mod identify;

@@ -13,7 +13,7 @@ use crate::package::Member;
 use crate::text;
 
 /// The files that go with a test, and are never one.
-const COMPANIONS: [&str; 3] = ["out", "in", "test"];
+const COMPANIONS: [&str; 7] = ["out", "in", "test", "events", "png", "r", "rsrc"];
 /// Files that are tests only if something is expected of them.
 const POSSIBLE_TESTS: [&str; 5] = ["c", "macho", "bin", "hqx", ""];
 /// The extensions of built programs.
@@ -64,6 +64,21 @@ impl Test {
         self.path.with_extension("out")
     }
 
+    /// Its file with `extension`, if it has one. A package's tests have none.
+    pub fn companion(&self, extension: &str) -> Option<PathBuf> {
+        Some(self.path.with_extension(extension))
+            .filter(|it| self.member.is_none() && it.symlink_metadata().is_ok())
+    }
+
+    pub fn picture_file(&self) -> PathBuf {
+        self.path.with_extension("png")
+    }
+
+    /// The files of resources that it is run with.
+    pub fn resources(&self) -> impl Iterator<Item = PathBuf> {
+        self.helpers().filter(|it| is_resources(it))
+    }
+
     /// The other files of its build.
     pub fn helpers(&self) -> impl Iterator<Item = PathBuf> {
         let names = self.directives.iter().flat_map(|each| &each.with);
@@ -72,7 +87,10 @@ impl Test {
 
     /// Whether a file that was not asked for by name is meant as a test.
     fn is_intended(&self) -> bool {
-        let described = self.output_file().is_file() || self.directives != Ok(Default::default());
+        let has_screen =
+            self.companion("events").is_some() || self.is_source() && self.picture_file().is_file();
+        let described =
+            has_screen || self.output_file().is_file() || self.directives != Ok(Default::default());
         match extension(&self.path) {
             "swift" => true,
             "pef" => !is_library(&self.path),
@@ -87,6 +105,10 @@ fn extension(path: &Path) -> &str {
 
 fn is_source(path: &Path) -> bool {
     matches!(extension(path), "swift" | "c")
+}
+
+pub fn is_resources(path: &Path) -> bool {
+    matches!(extension(path), "r" | "rsrc")
 }
 
 fn is_library(path: &Path) -> bool {

@@ -12,6 +12,7 @@ mod error;
 mod judge;
 mod outcome;
 mod package;
+mod picture;
 mod plan;
 mod pool;
 mod program;

@@ -195,7 +195,9 @@ fn expand(test: Arc<Test>, settings: &Settings, files: &[Runtime]) -> Vec<Unit> 
         false => vec![None],
     };
     let is_swift = test.path.extension().is_some_and(|found| found == "swift");
-    if settings.reference && (directives.guest_only || !is_swift) {
+    if settings.reference
+        && (directives.guest_only || !is_swift || test.companion("events").is_some())
+    {
         vec![unit(None, &[None], Some("for the guest only"))]
     } else if runtimes.is_empty() || levels.is_empty() {
         vec![unit(

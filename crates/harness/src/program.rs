@@ -4,13 +4,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use swift9_emulator::desktop::Screenshot;
 use swift9_toolchain::{Build, Toolchain};
 use tempfile::TempDir;
 
 use crate::directives::Directives;
 use crate::error::{At, Error, Result};
 use crate::plan::Unit;
-use crate::{Settings, text};
+use crate::{Settings, discover, picture, text};
 
 /// A program, and what its runs read and should write.
 pub struct Program {
@@ -19,6 +20,8 @@ pub struct Program {
     pub input: Option<PathBuf>,
     /// The cleaned contents of its `.out` file.
     pub output: Option<Vec<u8>>,
+    /// What its `.png` file shows.
+    pub picture: Option<Screenshot>,
     _folder: Option<TempDir>,
 }
 
@@ -40,12 +43,16 @@ impl Program {
                 code: member.runner.code(),
                 input: None,
                 output: None,
+                picture: None,
                 _folder: None,
             });
         }
         let folder = scratch()?;
         let output = Some(unit.test.output_file()).filter(|file| file.symlink_metadata().is_ok());
         Ok(Self {
+            picture: (unit.test.companion("png").filter(|_| !settings.bless))
+                .map(|it| picture::read(&it))
+                .transpose()?,
             output: output.as_deref().map(text::read).transpose()?,
             input: input(unit, directives, folder.path())?,
             code: match request(unit, directives).zip(toolchain) {
@@ -65,7 +72,10 @@ pub fn scratch() -> Result<TempDir> {
 /// How to build a unit, unless it is a built program.
 pub fn request(unit: &Unit, directives: &Directives) -> Option<Build> {
     let is_header = |path: &PathBuf| path.extension().is_some_and(|found| found == "h");
-    let others = unit.test.helpers().filter(|path| !is_header(path));
+    let others = unit
+        .test
+        .helpers()
+        .filter(|path| !is_header(path) && !discover::is_resources(path));
     Some(Build {
         optimization: unit.level?,
         format: unit.format,

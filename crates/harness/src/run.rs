@@ -8,6 +8,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use serde::Deserialize;
+use swift9_emulator::desktop::Screenshot;
 use swift9_roms::Design;
 use swift9_toolchain::child::{self, Captured};
 
@@ -45,6 +46,8 @@ pub struct Observed {
     pub profile: BTreeMap<String, u64>,
     /// What a test of a package said.
     pub account: Option<Account>,
+    /// The screen that it left, if that is to be looked at.
+    pub screen: Option<Screenshot>,
 }
 
 /// What `swift9 run --report` writes.
@@ -84,6 +87,12 @@ impl<'a> Run<'a> {
 
     pub fn looks_for_leaks(self) -> bool {
         (self.expectations()).any(|e| matches!(e, Expectation::LeakFree | Expectation::Leaks(..)))
+    }
+
+    /// Whether its screen is compared, or blessed.
+    pub fn has_picture(self) -> bool {
+        let has = |extension| self.unit.test.companion(extension).is_some();
+        !self.settings.reference && (has("png") || has("events") && self.settings.bless)
     }
 
     /// Whether this is the run that the baseline describes.
@@ -150,9 +159,18 @@ impl<'a> Run<'a> {
         if self.counts(Metric::Allocations) || self.counts(Metric::Retains) {
             ours += " --count-arc";
         }
+        let test = &self.unit.test;
+        let files = (test
+            .companion("events")
+            .map(|it| ("--events", it))
+            .into_iter())
+        .chain(test.resources().map(|it| ("--resources", it)));
+        let files = Vec::from_iter(files.flat_map(|(option, path)| {
+            [option.into(), operand(&path).to_string_lossy().into_owned()]
+        }));
         let separator = (!arguments.is_empty()).then_some("--");
         (["--runtime", &runtime].into_iter().chain(ours.split(' ')))
-            .chain(options.iter().map(String::as_str))
+            .chain(files.iter().chain(options).map(String::as_str))
             .chain(separator)
             .chain(arguments.iter().map(String::as_str))
             .map(str::to_owned)
@@ -161,7 +179,8 @@ impl<'a> Run<'a> {
 
     pub fn observe(self, program: &Program) -> Result<Observed> {
         let folder = program::scratch()?;
-        let [report, profile] = ["report.json", "profile.folded"].map(|n| folder.path().join(n));
+        let [report, profile, screen] =
+            ["report.json", "profile.folded", "screen.png"].map(|n| folder.path().join(n));
         let mut command;
         match &program.code {
             Code::Guest(path) => {
@@ -170,6 +189,9 @@ impl<'a> Run<'a> {
                 command.arg("--report").arg(&report);
                 if self.is_measured() {
                     command.arg("--profile").arg(&profile);
+                }
+                if self.has_picture() {
+                    command.arg("--screenshot").arg(&screen);
                 }
                 command.args(self.options());
             }
@@ -204,6 +226,7 @@ impl<'a> Run<'a> {
         Ok(Observed {
             account: member.zip(place).map(account),
             captured,
+            screen: crate::picture::read(&screen).ok(),
             report: (fs::read(report).ok()).and_then(|json| serde_json::from_slice(&json).ok()),
             profile: own_cycles(&fs::read_to_string(profile).unwrap_or_default()),
         })

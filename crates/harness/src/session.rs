@@ -10,7 +10,7 @@ use std::time::Instant;
 use swift9_toolchain::{Progress, Toolchain, interrupt};
 
 use crate::baseline::Baseline;
-use crate::bless::Blessings;
+use crate::bless::{Blessed, Blessings};
 use crate::directives::Directives;
 use crate::error::{Error, Result};
 use crate::outcome::INTERRUPTED;
@@ -18,7 +18,8 @@ use crate::plan::{Case, Unit};
 use crate::program::Program;
 use crate::run::{EXACT, Observed, PIPELINE, Run};
 use crate::{
-    Counts, Extras, Failure, Outcome, Plan, Settings, Summary, Verdict, diff, judge, pool, text,
+    Counts, Extras, Failure, Outcome, Plan, Settings, Summary, Verdict, diff, judge, picture, pool,
+    text,
 };
 
 /// How `swift9 run` begins a warning.
@@ -67,6 +68,13 @@ impl Plan {
             outcomes: Mutex::default(),
             finished,
         };
+        for unit in self
+            .units
+            .iter()
+            .filter(|it| it.test.companion("png").is_some())
+        {
+            picture::clear_evidence(&unit.test.picture_file());
+        }
         let builds = self.units.iter().map(Job::Build);
         pool::run(settings.jobs, builds, |job| session.work(job));
 
@@ -201,8 +209,10 @@ impl<'a> Session<'a> {
             false => seeds.unwrap_or(self.settings.seeds).get(),
         };
         let is_member = first.unit.test.member.is_some();
-        let expects_nothing =
-            !is_member && program.output.is_none() && first.directives_expect_nothing();
+        let expects_nothing = !is_member
+            && program.output.is_none()
+            && !first.has_picture()
+            && first.directives_expect_nothing();
         let mut measured = None;
         for seed in (0..seeds).map(|index| first.seed.wrapping_add(index)) {
             let mut run = Run { seed, ..first };
@@ -299,7 +309,7 @@ impl<'a> Session<'a> {
         self.settings.bless && !run.directives.fails_on_some_seed && run.unit.test.member.is_none()
     }
 
-    /// Compares the run with the `.out` file and the baseline, or offers it to them.
+    /// Compares the run with the `.out` file, the `.png` file and the baseline, or offers it to them.
     fn check_files(
         &self,
         run: Run,
@@ -311,15 +321,18 @@ impl<'a> Session<'a> {
             run.unit.test.output_file(),
             text::clean(&observed.captured.stdout),
         );
+        let name = format!("{} with seed {}", run.case.name, run.seed);
         if self.blesses(run) {
             if !problems.is_empty() {
                 problems.push("not blessed, since it does not do what its directives say".into());
             } else if program.output.is_some()
                 || !output.is_empty()
-                || run.directives_expect_nothing()
+                || run.directives_expect_nothing() && !run.has_picture()
             {
-                let name = format!("{} with seed {}", run.case.name, run.seed);
-                problems.extend(self.blessings.offer(file, name, &output));
+                problems.extend(
+                    self.blessings
+                        .offer(file, name.clone(), Blessed::Output(output)),
+                );
             }
         } else if let Some(expected) = program.output.as_ref().filter(|&text| *text != output) {
             let diff = diff::describe(expected, &output);
@@ -327,6 +340,20 @@ impl<'a> Session<'a> {
                 "standard output differs from {}\n{diff}",
                 file.display()
             ));
+        }
+        let file = run.unit.test.picture_file();
+        match (&observed.screen, &program.picture) {
+            _ if !run.has_picture() => {}
+            (None, _) => problems.push("the run left no picture of its screen".into()),
+            (Some(actual), Some(expected)) => {
+                problems.extend(picture::compare(&file, expected, actual)?)
+            }
+            (Some(actual), None) if self.blesses(run) => problems.extend(self.blessings.offer(
+                file,
+                name,
+                Blessed::Picture(actual.clone()),
+            )),
+            (Some(_), None) => {}
         }
         if let Some(baseline) = self
             .baseline

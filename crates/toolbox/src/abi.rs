@@ -270,4 +270,6 @@ macro_rules! host_functions {
 
 host_functions! {
     () (A) (A B) (A B C) (A B C D) (A B C D E) (A B C D E G) (A B C D E G H) (A B C D E G H I)
+    (A B C D E G H I J) (A B C D E G H I J K) (A B C D E G H I J K L)
+    (A B C D E G H I J K L M)
 }

@@ -3,9 +3,10 @@
 use swift9_machine::{Address, BadAccess, Cpu, Memory, Ptr, Scalar};
 
 use crate::carbon_lib::Objects;
+use crate::extension::{Extension, Remembered};
 use crate::files::Files;
 use crate::globals::Global;
-use crate::interface_lib::{self, MemoryManager, QuickDraw, Resources, Timers};
+use crate::interface_lib::{self, MemoryManager, RandomSeed, Resources, Timers};
 use crate::loader::{Mailbox, Question};
 use crate::std_c_lib::CState;
 use crate::{Clock, Console, Heap, Kernel, Library, Streams};
@@ -57,12 +58,14 @@ pub struct State {
     pub(crate) c: CState,
     pub(crate) memory_manager: MemoryManager,
     pub(crate) resources: Resources,
-    pub(crate) quickdraw: QuickDraw,
+    pub(crate) random: RandomSeed,
     pub(crate) timers: Timers,
     pub(crate) globals: Address,
     pub(crate) strict: bool,
     pub(crate) has_carbon: bool,
     pub(crate) core_foundation: Objects,
+    pub(crate) extension: &'static Extension,
+    pub(crate) remembered: Option<Box<dyn Remembered>>,
 }
 
 impl State {

@@ -3,7 +3,7 @@
 /// A variable, by its offset in them.
 #[derive(Clone, Copy)]
 #[repr(u32)]
-pub(crate) enum Global {
+pub enum Global {
     IntEnv = 0,
     MacOsErr = 0x40,
     StandAlone = 0x44,

@@ -1,16 +1,17 @@
 //! The system's shared libraries, and what each exports.
 
 use crate::callback::Start;
+use crate::extension::Extension;
 use crate::globals::Global;
 use crate::rules::Rule;
 use crate::{Env, Halt, carbon_lib, interface_lib, lib_system, math_lib, mp_library, std_c_lib};
 
 /// A call with its arguments and result still in the guest's registers.
-pub(crate) type RawCall = fn(&mut Env) -> Result<(), Halt>;
+pub type RawCall = fn(&mut Env) -> Result<(), Halt>;
 
 /// What stands behind an exported name.
 #[derive(Clone, Copy)]
-pub(crate) enum Body {
+pub enum Body {
     /// A function on the host.
     Host(RawCall),
     /// A leaf function in position-independent guest code.
@@ -25,7 +26,7 @@ pub(crate) enum Body {
 
 /// A symbol of a system library.
 #[derive(Clone, Copy)]
-pub(crate) struct Export {
+pub struct Export {
     pub name: &'static str,
     pub body: Body,
 }
@@ -43,34 +44,36 @@ impl Export {
 }
 
 /// Some exports, and when they may be called.
-pub(crate) type Module = (Rule, &'static [Export]);
+pub type Module = (Rule, &'static [Export]);
 
 /// The exports of host functions: `name`, or `name = function` where the two differ.
 /// A list of those that [call back](crate::callback) starts with `async:`.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! functions {
     (@body $name:ident) => { $name };
     (@body $name:ident $function:expr) => { $function };
     (async: $($name:ident $(= $function:expr)?),* $(,)?) => {
-        &[$($crate::library::Export {
+        &[$($crate::extension::Export {
             name: stringify!($name),
-            body: $crate::library::Body::CallingBack(|env, guest| {
-                let function = $crate::library::functions!(@body $name $($function)?);
-                $crate::callback::CallingFunction::start(function, env, guest)
+            body: $crate::extension::Body::CallingBack(|env, guest| {
+                let function = $crate::functions!(@body $name $($function)?);
+                $crate::extension::CallingFunction::start(function, env, guest)
             }),
         }),*]
     };
     (@$kind:ident $($name:ident $(= $function:expr)?),* $(,)?) => {
-        &[$($crate::library::Export {
+        &[$($crate::extension::Export {
             name: stringify!($name),
-            body: $crate::library::Body::$kind(|env| {
-                let function = $crate::library::functions!(@body $name $($function)?);
-                $crate::abi::HostFunction::call_from_guest(&function, env)
+            body: $crate::extension::Body::$kind(|env| {
+                let function = $crate::functions!(@body $name $($function)?);
+                $crate::HostFunction::call_from_guest(&function, env)
             }),
         }),*]
     };
-    ($($list:tt)*) => { $crate::library::functions![@Host $($list)*] };
+    ($($list:tt)*) => { $crate::functions![@Host $($list)*] };
 }
-pub(crate) use functions;
+pub(crate) use crate::functions;
 
 /// A shared library of the system that the host stands in for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -138,30 +141,42 @@ impl Library {
         }
     }
 
-    /// The names of the functions and variables that are implemented.
+    /// The names of the functions and variables that this crate implements.
     pub fn symbols(self) -> impl Iterator<Item = &'static str> {
-        self.exports().map(|(_, export)| export.name)
+        Extension::NONE.symbols(self)
     }
 
-    /// Whether it implements `name`, and if so whether that is a function.
+    /// Whether this crate implements `name`, and if so whether that is a function.
     pub fn is_function(self, name: &str) -> Option<bool> {
-        self.export(name)
-            .map(|(_, export)| !matches!(export.body, Body::Data(_)))
+        Extension::NONE.is_function(self, name)
     }
 
-    pub(crate) fn export(self, name: &str) -> Option<(Rule, &'static Export)> {
+    pub(crate) fn export(self, more: &Extension, name: &str) -> Option<(Rule, &'static Export)> {
         let name = if self == Self::LibSystem {
             lib_system::base_name(name)
         } else {
             name
         };
-        let (rule, export) = self.exports().find(|(_, export)| export.name == name)?;
-        // Mac OS X has other rules.
-        let is_classic = !matches!(self, Self::LibSystem | Self::Carbon);
-        Some((if is_classic { rule } else { Rule::Anywhere }, export))
+        let (rule, export) = self.exports(more).find(|(_, export)| export.name == name)?;
+        let rule = match self {
+            // Mac OS X has other rules.
+            Self::LibSystem | Self::Carbon => Rule::Anywhere,
+            // Carbon starts QuickDraw itself.
+            Self::CarbonLib => rule.min(Rule::MovesMemory),
+            _ => rule,
+        };
+        Some((rule, export))
     }
 
-    fn exports(self) -> impl Iterator<Item = (Rule, &'static Export)> {
+    pub(crate) fn exports(
+        self,
+        more: &Extension,
+    ) -> impl Iterator<Item = (Rule, &'static Export)> + use<> {
+        let added = match self {
+            Self::InterfaceLib => [more.common, more.classic],
+            Self::CarbonLib | Self::Carbon => [more.common, more.carbon],
+            _ => [&[][..]; 2],
+        };
         let groups: &[&[Module]] = match self {
             Self::InterfaceLib => &[interface_lib::MODULES, interface_lib::NOT_IN_CARBON],
             Self::StdCLib => &[std_c_lib::MPW, std_c_lib::COMMON],
@@ -176,7 +191,7 @@ impl Library {
             ],
             Self::LibSystem => &[lib_system::MODULES, std_c_lib::COMMON, math_lib::MODULES],
         };
-        let modules = groups.iter().copied().flatten();
+        let modules = groups.iter().copied().chain(added).flatten();
         modules.flat_map(|&(rule, exports)| exports.iter().map(move |export| (rule, export)))
     }
 }

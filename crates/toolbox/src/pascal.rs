@@ -11,15 +11,15 @@ use crate::abi::{Argument, VarArgs, Word};
 
 /// A string that a call only reads. A null pointer counts as the empty string.
 #[derive(Clone, Default, PartialEq, Eq)]
-pub(crate) struct Str255(pub Vec<u8>);
+pub struct Str255(pub Vec<u8>);
 
 /// The same from a C string, as the calls with names in lower case take it.
 #[derive(Clone)]
-pub(crate) struct CStr255(pub Str255);
+pub struct CStr255(pub Str255);
 
 /// Where a call may read or store a string. It may be null, and then nothing is stored.
 #[derive(Clone, Copy)]
-pub(crate) struct StringPtr(pub Address);
+pub struct StringPtr(pub Address);
 
 impl StringPtr {
     pub fn read(self, env: &Env) -> Result<Str255, BadAccess> {
@@ -39,7 +39,7 @@ impl StringPtr {
 }
 
 /// The bytes of a string that holds as much of `text` as it can.
-pub(crate) fn with_length(text: &[u8]) -> Vec<u8> {
+pub fn with_length(text: &[u8]) -> Vec<u8> {
     let text = &text[..text.len().min(u8::MAX.into())];
     [&[text.len() as u8], text].concat()
 }

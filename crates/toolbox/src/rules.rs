@@ -6,7 +6,7 @@ use crate::{Env, Halt};
 
 /// When a call may be made, from the least restricted to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Rule {
+pub enum Rule {
     /// From any code.
     Anywhere,
     /// Not from a preemptive task.
@@ -27,7 +27,7 @@ impl Rule {
             Level::Interrupt if self >= Self::MovesMemory => {
                 "it may move memory, so it is not safe at interrupt time"
             }
-            _ if self == Self::QuickDraw && !env.state.quickdraw.is_initialized() => {
+            _ if self == Self::QuickDraw && !env.state.random.is_in_quickdraw() => {
                 "QuickDraw is used before InitGraf"
             }
             _ => return Ok(()),

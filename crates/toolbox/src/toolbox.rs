@@ -11,6 +11,7 @@ use swift9_machine::{
 };
 
 use crate::callback::{self, Running, Start};
+use crate::extension::Extension;
 use crate::files::Files;
 use crate::globals::Global;
 use crate::library::{Body, Export, RawCall, functions};
@@ -21,7 +22,7 @@ use crate::{
     carbon_lib, interface_lib, lib_system, math_lib, mp_library, std_c_lib,
 };
 
-/// The room for guest routines, which each library can install once.
+/// The room for guest routines that is mapped at a time.
 const ROUTINES_SIZE: u32 = 4 * PAGE_SIZE;
 
 /// What a function pointer points to.
@@ -108,7 +109,7 @@ pub struct Calls {
     gates: Vec<Call>,
     routines: Vec<(Region, &'static str)>,
     /// The unused parts of the pages for guest routines and transition vectors.
-    next_routine: Address,
+    routine_room: Region,
     next_vector: Address,
     running: Running,
 }
@@ -193,12 +194,24 @@ impl Calls {
         Ok(gate.address())
     }
 
-    fn add_routine(&mut self, machine: &mut Machine, name: &'static str, code: &[u32]) -> Address {
-        let (start, len) = (self.next_routine, size_of_val(code) as u32);
+    fn add_routine(
+        &mut self,
+        machine: &mut Machine,
+        name: &'static str,
+        code: &[u32],
+    ) -> Result<Address, ToolboxError> {
+        let len = size_of_val(code) as u32;
+        if self.routine_room.len < len {
+            self.routine_room = machine.memory_mut().map(ROUTINES_SIZE, Protection::Code)?;
+        }
+        let start = self.routine_room.start;
         machine.memory_mut().place_code(start, code);
-        self.next_routine = start + len;
+        self.routine_room = Region {
+            start: start + len,
+            len: self.routine_room.len - len,
+        };
         self.routines.push((Region { start, len }, name));
-        start
+        Ok(start)
     }
 
     fn add_code(
@@ -209,14 +222,14 @@ impl Calls {
     ) -> Result<TransitionVector, ToolboxError> {
         let code = match body {
             Body::Host(call) => self.add_gate(machine, name, rule, Server::Plain(call))?,
-            Body::Guest(code) => self.add_routine(machine, name, code),
+            Body::Guest(code) => self.add_routine(machine, name, code)?,
             Body::CallingBack(start) => {
                 let gate = self.add_gate(machine, name, rule, Server::CallingBack(start))?;
-                self.add_routine(machine, name, &callback::driver(gate))
+                self.add_routine(machine, name, &callback::driver(gate))?
             }
             Body::SettingStatus(call) => {
                 let gate = self.add_gate(machine, name, rule, Server::Plain(call))?;
-                self.add_routine(machine, name, &math_lib::status_setter(gate))
+                self.add_routine(machine, name, &math_lib::status_setter(gate))?
             }
             Body::Data(_) => unreachable!("{name} is a variable"),
         };
@@ -269,12 +282,12 @@ impl Toolbox {
         let memory = machine.memory_mut();
         // Lowest of all that is writable, so that a frame of any size that overflows it faults.
         let stack = memory.map(config.stack_size, Protection::Data)?;
-        // Room for a vector for each gate, and for each routine that fits.
+        // Room for a vector for each gate, and for each routine that has none.
         let vectors = (Gate::LIMIT + ROUTINES_SIZE / 4) * TransitionVector::SIZE;
         let mut calls = Calls {
             gates: Vec::new(),
             routines: Vec::new(),
-            next_routine: memory.map(ROUTINES_SIZE, Protection::Code)?.start,
+            routine_room: memory.map(ROUTINES_SIZE, Protection::Code)?,
             next_vector: memory.map(vectors, Protection::Constant)?.start,
             running: Running::default(),
         };
@@ -295,10 +308,12 @@ impl Toolbox {
             strict: false,
             memory_manager: Default::default(),
             resources: interface_lib::Resources::new(config.resources.clone()),
-            quickdraw: interface_lib::QuickDraw::new(config.seed),
+            random: interface_lib::RandomSeed::new(config.seed),
             timers: Default::default(),
             has_carbon: true,
             core_foundation: carbon_lib::Objects::default(),
+            extension: &Extension::NONE,
+            remembered: None,
         };
         std_c_lib::set_arguments(&state, memory, config.arguments)?;
         let filled = std_c_lib::initialize(&state, memory)
@@ -365,7 +380,7 @@ impl Toolbox {
         library: Library,
         name: &str,
     ) -> Result<Option<Address>, ToolboxError> {
-        let Some((rule, export)) = library.export(name) else {
+        let Some((rule, export)) = library.export(self.state.extension, name) else {
             return Ok(None);
         };
         self.state.c.long_double_is_pair |= name.ends_with(lib_system::PAIRED_LONG_DOUBLE);

@@ -1,5 +1,6 @@
 //! Finds the address of each import.
 
+use swift9_desktop::EXTENSION;
 use swift9_formats::pef::{ExportValue, Location, SymbolClass};
 use swift9_machine::{Address, Machine, Protection, Region};
 use swift9_toolbox::{Library, Toolbox, ToolboxError, TransitionVector};
@@ -78,7 +79,7 @@ pub fn exported<'a>(
 impl Target<'_> {
     pub fn is_implemented(self) -> bool {
         match self {
-            Self::System(library, name) => library.is_function(name).is_some(),
+            Self::System(library, name) => EXTENSION.is_function(library, name).is_some(),
             Self::Placed(..) | Self::Absolute(_) => true,
             Self::Missing => false,
         }
@@ -120,7 +121,7 @@ impl Binder<'_> {
     ) -> Result<Option<Address>, ToolboxError> {
         Ok(match target {
             Target::System(library, name) => {
-                let plain = plain && library.is_function(name) == Some(true);
+                let plain = plain && EXTENSION.is_function(library, name) == Some(true);
                 self.toolbox
                     .import(self.machine, library, name)?
                     .map(|found| self.pointer(found, plain))

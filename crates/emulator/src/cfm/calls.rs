@@ -1,5 +1,6 @@
 //! Answers the calls that load libraries and look symbols up while a program runs.
 
+use swift9_desktop::EXTENSION;
 use swift9_formats::pef::SymbolClass;
 use swift9_machine::Address;
 use swift9_toolbox::Library;
@@ -78,7 +79,9 @@ impl Emulator {
                 .exports
                 .find(name)
                 .map(|export| export.class),
-            (_, Target::System(library, _)) if library.is_function(name) == Some(true) => {
+            (_, Target::System(library, _))
+                if EXTENSION.is_function(library, name) == Some(true) =>
+            {
                 Some(SymbolClass::TransitionVector)
             }
             _ => None,

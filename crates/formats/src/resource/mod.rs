@@ -1,8 +1,10 @@
 //! Resource forks, and the resources that describe an application.
 
 mod cfrg;
+pub mod rez;
 mod size;
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 pub use cfrg::{Member, Place, Usage};
@@ -75,6 +77,15 @@ impl ResourceFork {
             attributes: entry.attributes,
             data: &self.bytes[entry.data.clone()],
         })
+    }
+
+    /// These resources and `more`, each of which replaces any that has its type and number.
+    pub fn merged(&self, more: &Self) -> Result<Self> {
+        let replaced = HashSet::<_>::from_iter(more.iter().map(|it| (it.kind, it.id)));
+        let kept = self
+            .iter()
+            .filter(|it| !replaced.contains(&(it.kind, it.id)));
+        Self::read(Self::write(&Vec::from_iter(kept.chain(more.iter())))?)
     }
 
     /// The resource with this type and number.

@@ -1,10 +1,8 @@
 //! What `--machine` takes: a name, or a file that describes a machine.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use swift9_emulator::timing::Mac;
 
@@ -42,17 +40,7 @@ pub fn path(mac: &Mac) -> Option<&Path> {
 
 /// A short text file.
 pub fn read_text(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    File::open(path)?
-        .take(MAX_FILE_SIZE + 1)
-        .read_to_end(&mut bytes)?;
-    ensure!(
-        bytes.len() as u64 <= MAX_FILE_SIZE,
-        "it is larger than the limit of 64 KB"
-    );
-    String::from_utf8(bytes)
-        .ok()
-        .context("it is not UTF-8 text")
+    super::inputs::read_text(path, MAX_FILE_SIZE)
 }
 
 fn read(path: &str) -> Result<Mac> {

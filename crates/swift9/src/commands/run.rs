@@ -16,7 +16,7 @@ use swift9_toolchain::interrupt::{self, Signal};
 use swift9_toolchain::write_atomically;
 
 use super::outputs::Guard;
-use super::{build, debug, leaks, machine, package, timing};
+use super::{build, debug, leaks, machine, package, screen, timing};
 
 /// The most for `--memory` and `--stack`, which together leave room for the program.
 pub const MAX_MEMORY: u32 = swift9_emulator::Options::MAX_MEMORY;
@@ -67,6 +67,8 @@ pub struct Setup {
     /// Show Mac Roman and CR output as UTF-8 and LF
     #[arg(long)]
     mac_text: bool,
+    #[command(flatten)]
+    pub desktop: screen::Input,
     /// The program's arguments
     #[arg(last = true, value_name = "ARG")]
     pub arguments: Vec<OsString>,
@@ -104,6 +106,8 @@ pub struct Options {
     /// Log events to standard error
     #[arg(long, value_name = "WHAT", value_delimiter = ',')]
     trace: Vec<Trace>,
+    #[command(flatten)]
+    screen: screen::Output,
     #[command(flatten)]
     timing: timing::Options,
     #[command(flatten)]
@@ -209,7 +213,8 @@ impl Options {
                 .iter()
                 .copied()
                 .chain(self.runtime.as_ref().and_then(Runtime::path))
-                .chain(machine::path(&self.timing.machine)),
+                .chain(machine::path(&self.timing.machine))
+                .chain(self.setup.desktop.file()),
         );
         let outputs = [
             ("--report", &self.report),
@@ -220,6 +225,9 @@ impl Options {
             path.iter().try_for_each(|path| guard.allow(option, path))?;
         }
         (self.timing.files()).try_for_each(|path| guard.allow("--profile", path))?;
+        self.screen
+            .check(&mut guard, self.debugging.is_debugged())?;
+        self.setup.desktop.check(&mut guard)?;
         self.check_tools(&self.named_runtime())
     }
 
@@ -274,6 +282,7 @@ impl Options {
         if self.fixed_dates {
             emulator.fix_file_dates();
         }
+        let aftermath = (self.screen).attach(&self.setup.desktop, &mut emulator, program.name())?;
         let (sources, runtime) = (emulator.sources(), emulator.runtime().cloned());
         let watch = self.heap.watch(&mut emulator);
         let conclude = |report: &Report, leaks: Option<&[Leak]>| {
@@ -290,6 +299,9 @@ impl Options {
                     arc.retains
                 );
             }
+            aftermath
+                .iter()
+                .try_for_each(|it| self.screen.save(&self.setup.desktop, it))?;
             let status = interrupt::received().map(Signal::exit_status);
             let status = status.unwrap_or(report.ending.exit_status());
             if let Some(path) = self.report {

@@ -72,7 +72,7 @@ struct Link {
 
 /// How a function that calls back reaches the machine.
 #[derive(Clone)]
-pub(crate) struct Guest(Rc<Link>);
+pub struct Guest(Rc<Link>);
 
 impl Guest {
     /// Lends the call's surroundings, which cannot be kept across an `await`.
@@ -129,7 +129,7 @@ async fn suspend() {
 
 /// The arguments of a callback, as the calling convention lays them out.
 #[derive(Default)]
-pub(crate) struct Outgoing {
+pub struct Outgoing {
     words: Vec<u32>,
     floats: Vec<f64>,
 }
@@ -167,7 +167,7 @@ impl Outgoing {
 }
 
 /// What a callback can be given: a value, or a tuple or list of them. Tuples may nest.
-pub(crate) trait Arguments {
+pub trait Arguments {
     fn append_to(self, outgoing: &mut Outgoing);
 }
 
@@ -197,7 +197,7 @@ impl<T: Arguments> Arguments for Vec<T> {
 }
 
 /// What a callback can return.
-pub(crate) trait Returned {
+pub trait Returned {
     fn read(cpu: &Cpu) -> Self;
 }
 
@@ -218,12 +218,12 @@ impl Returned for f64 {
 }
 
 /// A function that has its arguments, and gives its result to the guest when it ends.
-pub(crate) type Job = Pin<Box<dyn Future<Output = Result<(), Halt>>>>;
+pub type Job = Pin<Box<dyn Future<Output = Result<(), Halt>>>>;
 /// Reads a function's arguments, and makes its job.
-pub(crate) type Start = fn(&mut Env, Guest) -> Result<Job, Halt>;
+pub type Start = fn(&mut Env, Guest) -> Result<Job, Halt>;
 
 /// An `async fn` that the guest can call. `Parameters` only tells the arities apart.
-pub(crate) trait CallingFunction<Parameters> {
+pub trait CallingFunction<Parameters> {
     fn start(self, env: &mut Env, guest: Guest) -> Result<Job, Halt>;
 }
 
@@ -259,6 +259,8 @@ macro_rules! arities {
 
 arities! {
     () (A) (A B) (A B C) (A B C D) (A B C D E) (A B C D E G) (A B C D E G H) (A B C D E G H I)
+    (A B C D E G H I J) (A B C D E G H I J K) (A B C D E G H I J K L)
+    (A B C D E G H I J K L M)
 }
 
 /// The functions that are waiting for the guest, each by its caller's frame.

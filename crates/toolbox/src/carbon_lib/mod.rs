@@ -7,6 +7,7 @@ mod object;
 mod string;
 
 pub use object::{LiveObject, Objects};
+pub use string::mac_text_of;
 
 use swift9_machine::Machine;
 

@@ -126,3 +126,10 @@ fn CFStringAppendCString(
     let contents = decode(env, suffix, encoding)?.ok_or_else(invalid)?;
     object::append(env, string, Type::String, &contents)
 }
+
+/// A CFString in Mac Roman, with `?` for what that lacks.
+pub fn mac_text_of(env: &mut Env, string: Address) -> Result<Vec<u8>, Halt> {
+    let units = object::contents(env, string, Type::String)?.chunks_exact(2);
+    let text = String::from_utf16_lossy(&Vec::from_iter(units.map(u16::load)));
+    Ok(mac_roman::pascal_string(&text, u8::MAX).split_off(1))
+}

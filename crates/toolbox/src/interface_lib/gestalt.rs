@@ -37,7 +37,10 @@ fn Gestalt(
         b"fs  " => 0b10,
         b"os  " => 0b111_0000,
         b"tmgr" => 3,
-        _ => return Ok(gestaltUndefSelectorErr),
+        _ => match (env.state.extension.gestalt)(selector) {
+            Some(value) => value,
+            None => return Ok(gestaltUndefSelectorErr),
+        },
     };
     env.memory.write(response, value).map(|()| noErr)
 }

@@ -241,6 +241,19 @@ pub fn fill(env: &mut Env, handle: Handle, bytes: &[u8]) -> Result<OSErr, BadAcc
     Ok(env.state.memory_manager.error)
 }
 
+/// The same for one that may be locked, and then moves only if it must.
+pub fn fill_even_if_locked(
+    env: &mut Env,
+    handle: Handle,
+    bytes: &[u8],
+) -> Result<OSErr, BadAccess> {
+    let lock = record(env, handle).map_or(0, |it| it.flags & LOCKED);
+    HUnlock(env, handle);
+    let error = fill(env, handle, bytes);
+    change_flags(env, handle, |flags| flags | lock);
+    error
+}
+
 fn PtrToXHand(env: &mut Env, from: Address, handle: Handle, size: u32) -> Result<OSErr, BadAccess> {
     let bytes = env.memory.bytes(from, size)?.to_vec();
     filled(env, handle).map_or_else(Ok, |_| fill(env, handle, &bytes))

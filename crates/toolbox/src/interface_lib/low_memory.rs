@@ -4,7 +4,7 @@
 use swift9_machine::{Address, BadAccess, Memory, PAGE_SIZE, Protection, Region};
 
 use super::zones::{self, Zone};
-use super::{quickdraw, time};
+use super::{random, time};
 use crate::files::{NodeId, RefNum, THE_VOLUME};
 use crate::globals::Global;
 use crate::library::{Export, functions};
@@ -126,7 +126,7 @@ pub fn initialize(state: &State, memory: &mut Memory, config: &Config) -> Result
         memory.write(field, value)?;
     }
     for (field, value) in [
-        (low.RndSeed(), quickdraw::seed_from(config.seed)),
+        (low.RndSeed(), random::seed_from(config.seed)),
         (low.DoubleTime(), 32),
         (low.CaretTime(), 32),
         (low.MinStack(), 1 << 10),

@@ -70,6 +70,11 @@ fn describe(env: &mut Env, routines: &[(Address, u8)], info: u32) -> Result<Addr
     Ok(descriptor.0)
 }
 
+/// A universal procedure pointer for a PowerPC function.
+pub fn describe_native(env: &mut Env, routine: Address) -> Result<Address, BadAccess> {
+    describe(env, &[(routine, kPowerPCISA)], 0)
+}
+
 /// The PowerPC function behind a universal procedure pointer.
 pub fn routine_of(env: &Env, pointer: Address) -> Result<Address, Halt> {
     let refuse = |what: &str| Err(Halt::Unimplemented(format!("calling {what}")));

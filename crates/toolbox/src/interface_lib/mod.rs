@@ -6,15 +6,15 @@ pub mod file_manager;
 mod fragments;
 mod gestalt;
 pub mod handles;
-mod low_memory;
-mod memory;
-mod mixed_mode;
+pub mod low_memory;
+pub mod memory;
+pub mod mixed_mode;
 pub mod os_utilities;
-mod process;
-mod quickdraw;
-mod resources;
-mod text;
-mod time;
+pub mod process;
+pub mod random;
+pub mod resources;
+pub mod text;
+pub mod time;
 mod timers;
 mod zones;
 
@@ -22,7 +22,7 @@ use swift9_machine::{BadAccess, Memory};
 
 pub use low_memory::reveal as reveal_low_memory;
 pub use memory::MemoryManager;
-pub use quickdraw::QuickDraw;
+pub use random::RandomSeed;
 pub use resources::{Resources, read_from as read_resource, update_all as update_resource_files};
 pub use time::TickCount;
 pub use timers::Timers;
@@ -50,7 +50,6 @@ pub const MODULES: &[Module] = &[
     (Cooperative, memory::IN_PLACE),
     (Cooperative, os_utilities::EXPORTS),
     (Cooperative, process::EXPORTS),
-    (Cooperative, quickdraw::CURSOR),
     (Cooperative, resources::IN_PLACE),
     (Cooperative, text::IN_PLACE),
     (Cooperative, time::EXPORTS),
@@ -62,13 +61,12 @@ pub const MODULES: &[Module] = &[
     (MovesMemory, fragments::CALLING_BACK),
     (MovesMemory, handles::EXPORTS),
     (MovesMemory, memory::EXPORTS),
-    (MovesMemory, quickdraw::RESOURCES),
     (MovesMemory, resources::FILES),
     (MovesMemory, resources::READING),
     (MovesMemory, resources::WRITING),
     (MovesMemory, text::EXPORTS),
     (MovesMemory, zones::EXPORTS),
-    (Rule::QuickDraw, quickdraw::EXPORTS),
+    (Rule::QuickDraw, random::EXPORTS),
 ];
 
 /// What Carbon left behind.
@@ -86,9 +84,7 @@ pub const NOT_IN_CARBON: &[Module] = &[
     (MovesMemory, dates::OLD),
     (MovesMemory, memory::OLD),
     (MovesMemory, mixed_mode::EXPORTS),
-    (MovesMemory, quickdraw::START),
     (MovesMemory, resources::OLD),
-    (Rule::QuickDraw, quickdraw::OLD),
 ];
 
 pub const ALSO_IN_MP_LIBRARY: &[Module] = &[(Anywhere, time::UP_TIME)];

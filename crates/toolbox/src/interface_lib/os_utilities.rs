@@ -20,10 +20,11 @@ pub const EXPORTS: &[Export] = functions![
 
 pub const OLD: &[Export] = functions![
     SysEnvirons,
-    GetToolTrapAddress = |_: &mut Env, trap: u16| trap_address(trap, true),
-    GetToolboxTrapAddress = |_: &mut Env, trap: u16| trap_address(trap, true),
-    GetOSTrapAddress = |_: &mut Env, trap: u16| trap_address(trap, false),
-    NGetTrapAddress = |_: &mut Env, trap: u16, is_toolbox: bool| trap_address(trap, is_toolbox),
+    GetToolTrapAddress = |env: &mut Env, trap: u16| trap_address(env, trap, true),
+    GetToolboxTrapAddress = |env: &mut Env, trap: u16| trap_address(env, trap, true),
+    GetOSTrapAddress = |env: &mut Env, trap: u16| trap_address(env, trap, false),
+    NGetTrapAddress =
+        |env: &mut Env, trap: u16, is_toolbox: bool| trap_address(env, trap, is_toolbox),
 ];
 
 records! {
@@ -34,31 +35,30 @@ const TOOLBOX_TRAPS: u16 = 0xa800;
 const OS_TRAPS: u16 = 0xa000;
 const _Unimplemented: u16 = 0xa89f;
 /// The traps that programs ask about, and whose calls are here.
-const AVAILABLE: [u16; 9] = [
+const AVAILABLE: [u16; 8] = [
     0xa060, // FSDispatch
     0xa090, // SysEnvirons
     0xa093, // Microseconds
     0xa0ad, // Gestalt
     0xa823, // AliasDispatch
-    0xa86e, // InitGraf
     0xa88f, // OSDispatch
     0xaa5a, // CodeFragmentDispatch
     0xaafe, // MixedModeDispatch
 ];
 
-pub fn is_available(trap: u16, is_toolbox: bool) -> bool {
-    trap_address(trap, is_toolbox) != Address(_Unimplemented.into())
+pub fn is_available(env: &Env, trap: u16, is_toolbox: bool) -> bool {
+    trap_address(env, trap, is_toolbox) != Address(_Unimplemented.into())
 }
 
 /// An address that is good only for comparing with that of `_Unimplemented`. Nothing is mapped there.
-fn trap_address(trap: u16, is_toolbox: bool) -> Address {
+fn trap_address(env: &Env, trap: u16, is_toolbox: bool) -> Address {
     let trap = if is_toolbox {
         TOOLBOX_TRAPS | trap & 0x3ff
     } else {
         OS_TRAPS | trap & 0xff
     };
     Address(
-        if AVAILABLE.contains(&trap) {
+        if AVAILABLE.contains(&trap) || env.state.extension.traps.contains(&trap) {
             trap
         } else {
             _Unimplemented
@@ -71,9 +71,10 @@ fn current_a5(env: &mut Env) -> Result<Address, BadAccess> {
     env.get(low_memory::globals(env.state).CurrentA5())
 }
 
-/// Version 2 of the record: an unknown machine with the emulated 68020, and no floating-point unit.
+/// Version 2 of the record: an unknown machine with the emulated 68020 and Color QuickDraw,
+/// and no floating-point unit.
 fn SysEnvirons(env: &mut Env, _version: i16, result: Ptr<i16>) -> Outcome {
-    let fields = [2, 0, SYSTEM_VERSION, 3, 0, 0, 0, THE_VOLUME];
+    let fields = [2, 0, SYSTEM_VERSION, 3, 1, 0, 0, THE_VOLUME];
     Ok((0..)
         .zip(fields)
         .try_for_each(|(index, field)| env.set(result.element(index), field))?)

@@ -211,24 +211,38 @@ fn Munger(
     })
 }
 
-/// Expands runs until `len` bytes have been made, and moves both pointers on.
+/// Expands runs of elements that are `size` bytes long, until at least `len` bytes have been made.
+/// `take` gives so many more of the packed bytes.
+pub fn unpack_bits<'a, E>(
+    len: usize,
+    size: u32,
+    mut take: impl FnMut(u32) -> Result<&'a [u8], E>,
+) -> Result<Vec<u8>, E> {
+    let mut made = Vec::new();
+    while made.len() < len {
+        let count = take(1)?[0] as i8;
+        let (taken, times) = match count {
+            i8::MIN => (0, 0),
+            -127..0 => (1, 1 + usize::from(count.unsigned_abs())),
+            _ => (1 + count as u32, 1),
+        };
+        made.extend(take(taken * size)?.repeat(times));
+    }
+    Ok(made)
+}
+
+/// Moves both pointers on.
 fn UnpackBits(
     env: &mut Env,
     source: Ptr<Address>,
     target: Ptr<Address>,
     len: i16,
 ) -> Result<(), BadAccess> {
-    let (mut from, to, mut made) = (env.get(source)?, env.get(target)?, Vec::new());
-    while made.len() < len.max(0) as usize {
-        let count: i8 = env.get(from.cast())?;
-        let (taken, times) = match count {
-            i8::MIN => (0, 0),
-            -127..0 => (1, 1 + usize::from(count.unsigned_abs())),
-            _ => (1 + count as u32, 1),
-        };
-        made.extend(env.memory.bytes(from + 1, taken)?.repeat(times));
-        from = from + 1 + taken;
-    }
+    let (mut from, to) = (env.get(source)?, env.get(target)?);
+    let made = unpack_bits(len.max(0) as usize, 1, |count| {
+        from = from + count;
+        env.memory.bytes(from - count, count)
+    })?;
     env.memory.write_bytes(to, &made)?;
     env.set(source, from)?;
     env.set(target, to + made.len() as u32)

@@ -44,10 +44,16 @@ pub const ABSOLUTE: &[Export] = functions![
 ];
 
 /// A tick is 1/60.15 of a second.
-const MICROSECONDS_PER_TICK: u64 = 16_625;
+pub const MICROSECONDS_PER_TICK: u64 = 16_625;
 
 pub fn TickCount(env: &mut Env) -> u32 {
     (env.uptime() / MICROSECONDS_PER_TICK) as u32
+}
+
+/// Makes the caller wait until `TickCount` changes.
+pub fn sleep_until_next_tick(env: &mut Env) {
+    let gone = env.uptime() % MICROSECONDS_PER_TICK;
+    mp_library::sleep(env, MICROSECONDS_PER_TICK - gone);
 }
 
 fn Microseconds(env: &mut Env, result: Ptr<u64>) -> Result<(), BadAccess> {

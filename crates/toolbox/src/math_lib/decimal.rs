@@ -12,6 +12,7 @@ use crate::record::records;
 pub const EXPORTS: &[Export] = functions![
     str2dec,
     num2dec,
+    dec2str,
     dtox80 =
         |env: &mut Env, from: Ptr<f64>, to: Address| to_extended(env, [env.get(from)?, 0.0], to),
     ldtox80 = |env: &mut Env, from: Ptr<f64>, to: Address| to_extended(
@@ -62,6 +63,68 @@ const PLACES: usize = 1074;
 
 fn nan_digits(code: u8) -> Vec<u8> {
     format!("N40{code:02X}").into()
+}
+
+/// Pads with zeros to the digits that `form` asks for, and never rounds. What is too long is `?`.
+fn dec2str(
+    env: &mut Env,
+    form: DecForm,
+    number: Decimal,
+    result: Address,
+) -> Result<(), BadAccess> {
+    const DECSTROUTLEN: usize = 80;
+    let (is_fixed, wanted) = (
+        env.get(form.style())? == FIXEDDECIMAL,
+        env.get(form.digits())?.max(0) as usize,
+    );
+    let digits =
+        String::from_utf8_lossy(&number.sig().read(env)?).replace(|it: char| !it.is_ascii(), "?");
+    let (digits, exponent) = match digits.bytes().next() {
+        None | Some(b'0') => ("0", 0),
+        _ => (&digits[..], i32::from(env.get(number.exp())?)),
+    };
+    let with_point = |whole: &str, places: &str, least: usize| match places.len().max(least) {
+        0 => whole.to_owned(),
+        len => format!("{whole}.{places:0<len$}"),
+    };
+    let text = match digits.as_bytes()[0] {
+        b'I' => "INF".into(),
+        b'N' => format!(
+            "NAN({:03})",
+            digits
+                .get(3..5)
+                .and_then(|it| u8::from_str_radix(it, 16).ok())
+                .unwrap_or(0)
+        ),
+        b'?' => return env.write_c_string(result, b"?"),
+        _ if is_fixed => {
+            let places = exponent.min(0).unsigned_abs() as usize;
+            let all = format!("{digits:0>0$}", places + 1) + &"0".repeat(exponent.max(0) as usize);
+            let (whole, fraction) = all.split_at(all.len() - places);
+            with_point(whole, fraction, wanted)
+        }
+        _ => format!(
+            "{}e{:+}",
+            with_point(&digits[..1], &digits[1..], wanted.saturating_sub(1)),
+            exponent + digits.len() as i32 - 1
+        ),
+    };
+    let sign = if env.get(number.sgn())? != 0 {
+        "-"
+    } else if is_fixed {
+        ""
+    } else {
+        " "
+    };
+    let text = sign.to_owned() + &text;
+    env.write_c_string(
+        result,
+        if text.len() > DECSTROUTLEN {
+            b"?"
+        } else {
+            text.as_bytes()
+        },
+    )
 }
 
 /// Reads a number from `index` on, and moves that past it. `is_prefix` tells whether all the text could begin one.

@@ -49,8 +49,11 @@ pub const FUNCTIONS: &[Export] = functions![
 
 pub const CLOCKS: &[Export] = functions![
     clock = TickCount,
-    TrapAvailable =
-        |_: &mut Env, trap: u16| os_utilities::is_available(trap, trap & IS_TOOLBOX_TRAP != 0),
+    TrapAvailable = |env: &mut Env, trap: u16| os_utilities::is_available(
+        env,
+        trap,
+        trap & IS_TOOLBOX_TRAP != 0
+    ),
 ];
 
 /// Two tasks that call this at once only get the same number.

@@ -4,7 +4,7 @@ use anyhow::ensure;
 use swift9_emulator::{Design, Options, Runtime};
 use swift9_formats::bundle::{Bundle, Role};
 use swift9_formats::pef::Container;
-use swift9_formats::resource::Partition;
+use swift9_formats::resource::{Partition, ResourceFork};
 
 use crate::commands::run;
 
@@ -54,7 +54,13 @@ impl MacFile {
     }
 
     /// The file for the PEF container `image`.
-    pub fn wrap(&self, name: &str, image: Vec<u8>, is_library: bool) -> anyhow::Result<Vec<u8>> {
+    pub fn wrap(
+        &self,
+        name: &str,
+        image: Vec<u8>,
+        resources: Option<&ResourceFork>,
+        is_library: bool,
+    ) -> anyhow::Result<Vec<u8>> {
         let preferred = self.memory.unwrap_or(Options::DEFAULT_MEMORY);
         let stack = self.stack.unwrap_or(DEFAULT_STACK.min(preferred / 4));
         ensure!(
@@ -70,6 +76,11 @@ impl MacFile {
         let needs_runtime =
             (Container::read(&image)?.libraries.iter()).any(|it| it.name == RUNTIME_NAME);
         let mut bundle = Bundle::new(name, image, role);
+        bundle.resources = resources.cloned().unwrap_or_default();
+        ensure!(
+            self.memory.is_none() || bundle.resources.partition()?.is_none(),
+            "--memory cannot be used with a 'SIZE' resource, which says the same"
+        );
         bundle.stack = if self.tool { 0 } else { stack };
         if needs_runtime {
             let runtime = self.runtime.clone().unwrap_or(Design::default().into());

@@ -1,6 +1,7 @@
 //! `swift9 build`.
 
 mod mac_file;
+mod resources;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
@@ -9,6 +10,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, anyhow, bail, ensure};
 use swift9_emulator::Program;
+use swift9_formats::resource::ResourceFork;
 use swift9_toolchain::{
     Build, Built, Error, Format, Optimization, Package, Product, Progress, Toolchain,
     write_atomically,
@@ -21,7 +23,7 @@ use mac_file::MacFile;
 /// The arguments of `swift9 build`.
 #[derive(clap::Args)]
 pub struct Args {
-    /// Swift files, C files, XCOFF objects, and PEF libraries to import from; or a package's product
+    /// Swift files, C files, XCOFF objects, PEF libraries to import from, and resources (.r, .rsrc); or a package's product
     #[arg(value_name = "FILE")]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -101,6 +103,9 @@ pub struct Options {
     /// A C header whose declarations the Swift files see
     #[arg(long, value_name = "FILE")]
     bridging_header: Option<PathBuf>,
+    /// Add resources: Rez's text (.r), or any file with a resource fork
+    #[arg(long, value_name = "FILE")]
+    resources: Vec<PathBuf>,
     /// Define a condition for Swift and a macro for C
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     defines: Vec<String>,
@@ -199,8 +204,16 @@ impl Options {
         ))
     }
 
+    /// Reads the resources that these options name, and those among `files`, which it takes out.
+    fn take_resources(&mut self, files: &mut Vec<PathBuf>) -> anyhow::Result<Option<ResourceFork>> {
+        let mut all = std::mem::take(&mut self.resources);
+        all.extend(files.extract_if(.., |it| resources::is_resources(it)));
+        resources::read(&all)
+    }
+
     /// A package's program, built if it has changed.
-    pub fn product(self, folder: &Path, operands: &[PathBuf]) -> anyhow::Result<Program> {
+    pub fn product(mut self, folder: &Path, operands: &[PathBuf]) -> anyhow::Result<Program> {
+        let resources = self.take_resources(&mut Vec::new())?;
         let named = package::product(operands)?;
         let (toolchain, package, options) = self.open_package(folder)?;
         let name = package::one_product(&package, named)?;
@@ -208,17 +221,25 @@ impl Options {
             toolchain.build_executable(&package, &name, &options),
             |_| "",
         )?;
-        Ok(Program::open(&path)?)
+        with_resources(Program::open(&path)?, resources)
     }
 
     /// All the files that a build of `files` is told to read.
     pub fn inputs<'a>(&'a self, files: &'a [PathBuf]) -> Vec<&'a Path> {
-        let all = files.iter().chain(&self.bridging_header);
+        let all = files
+            .iter()
+            .chain(&self.bridging_header)
+            .chain(&self.resources);
         all.map(PathBuf::as_path).collect()
     }
 
     /// The program that `files` are: built now if they are sources, or else read.
-    pub fn program(self, files: Vec<PathBuf>) -> anyhow::Result<Program> {
+    pub fn program(mut self, mut files: Vec<PathBuf>) -> anyhow::Result<Program> {
+        let resources = self.take_resources(&mut files)?;
+        with_resources(self.code(files)?, resources)
+    }
+
+    fn code(self, files: Vec<PathBuf>) -> anyhow::Result<Program> {
         if !files.iter().any(|path| needs_building(path)) {
             let [file] = &files[..] else {
                 bail!("give one program; its arguments go after `--`");
@@ -274,6 +295,13 @@ impl Options {
     }
 }
 
+fn with_resources(program: Program, resources: Option<ResourceFork>) -> anyhow::Result<Program> {
+    Ok(match resources {
+        Some(resources) => program.with_resources(&resources)?,
+        None => program,
+    })
+}
+
 fn toolchain() -> anyhow::Result<Toolchain> {
     Ok(Toolchain::find()?.with_progress(Progress::Shown))
 }
@@ -299,11 +327,12 @@ fn default_output(inputs: &[PathBuf], format: FileFormat) -> PathBuf {
 }
 
 /// Builds a package's product, or all of it, and says where its programs are.
-fn build_package(args: Args, folder: &Path) -> anyhow::Result<ExitCode> {
+fn build_package(mut args: Args, folder: &Path) -> anyhow::Result<ExitCode> {
     ensure!(
         !args.shared && args.module.is_none(),
         "--shared and --module do not apply to a package"
     );
+    let resources = args.options.take_resources(&mut Vec::new())?;
     let (named, format) = (package::product(&args.inputs)?, args.options.format);
     let (toolchain, package, options) = args.options.open_package(folder)?;
     let names = match (named, &args.output) {
@@ -325,7 +354,14 @@ fn build_package(args: Args, folder: &Path) -> anyhow::Result<ExitCode> {
             |_| "",
         )?;
         let image = std::fs::read(&path).with_context(|| path.display().to_string())?;
-        write_program(image, format, &output, &args.mac_file, false)?;
+        write_program(
+            image,
+            format,
+            &output,
+            &args.mac_file,
+            resources.as_ref(),
+            false,
+        )?;
         // A closed stream leaves nobody to tell.
         let _ = writeln!(std::io::stdout(), "{}", output.display());
     }
@@ -337,25 +373,35 @@ fn write_program(
     format: FileFormat,
     output: &Path,
     mac_file: &MacFile,
+    resources: Option<&ResourceFork>,
     is_library: bool,
 ) -> anyhow::Result<()> {
     if format == FileFormat::Macbinary {
         Guard::new(mac_file.input()).allow_program("-o", output)?;
         let name = output.file_stem().unwrap_or_default().to_string_lossy();
-        image = mac_file.wrap(&name, image, is_library)?;
+        image = mac_file.wrap(&name, image, resources, is_library)?;
+    } else if let Some(resources) = resources {
+        resources::write_beside(output, resources)?;
     }
     Ok(write_atomically(output, &image)?)
 }
 
 /// Builds the program, library, module or package.
-pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
+pub fn execute(mut args: Args) -> anyhow::Result<ExitCode> {
     if args.options.format != FileFormat::Macbinary {
         args.mac_file.refuse()?;
     }
     if let Some(folder) = args.package.folder(&args.inputs)? {
         return build_package(args, &folder);
     }
+    let mut guard = Guard::new(args.options.inputs(&args.inputs));
+    let resources = args.options.take_resources(&mut args.inputs)?;
+    ensure!(
+        !args.inputs.is_empty(),
+        "there are resources, but no code to build"
+    );
     if let Some(name) = args.module {
+        ensure!(resources.is_none(), "a module has no place for resources");
         let build = Build {
             module_name: Some(name),
             ..args.options.request(args.inputs, Product::default())
@@ -368,13 +414,20 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     let output = args
         .output
         .unwrap_or_else(|| default_output(&args.inputs, format));
-    Guard::new(args.options.inputs(&args.inputs)).allow_program("-o", &output)?;
+    guard.allow_program("-o", &output)?;
     let product = if args.shared {
         Product::SharedLibrary
     } else {
         Product::Application
     };
     let built = args.options.build(&toolchain()?, args.inputs, product)?;
-    write_program(built.image, format, &output, &args.mac_file, args.shared)?;
+    write_program(
+        built.image,
+        format,
+        &output,
+        &args.mac_file,
+        resources.as_ref(),
+        args.shared,
+    )?;
     Ok(ExitCode::SUCCESS)
 }

@@ -125,6 +125,14 @@ impl Streams for Recording {
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     let runtimes = runtimes::flatten(args.runtime);
     ensure!(runtimes.len() > 1, "--runtime needs two runtimes or more");
+    let inputs = args
+        .compiling
+        .inputs(&args.files)
+        .into_iter()
+        .chain(args.setup.desktop.file());
+    args.setup
+        .desktop
+        .check(&mut super::outputs::Guard::new(inputs))?;
     let program = args.compiling.program(args.files)?;
     let options = swift9_emulator::Options {
         mac: args.machine,
@@ -169,6 +177,7 @@ fn side(
     };
     let mut emulator = run::load(program, &runtime, &options)?;
     setup.apply(&mut emulator);
+    setup.desktop.attach(&mut emulator)?;
     streams.position = 0;
     let report = emulator.run(streams);
     match (&report.ending, interrupt::received()) {

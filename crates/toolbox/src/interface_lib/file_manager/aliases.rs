@@ -8,6 +8,7 @@ use crate::Env;
 use crate::errors::*;
 use crate::files::{NodeId, Place, VOLUME_NAME};
 use crate::interface_lib::handles::{self, Handle};
+use crate::interface_lib::memory::{DisposePtr, NewPtr};
 use crate::interface_lib::resources;
 use crate::library::{Export, functions};
 use crate::pascal::with_length;
@@ -36,9 +37,9 @@ const END_TAG: u16 = u16::MAX;
 const IS_ALIAS: (usize, u8) = (8, 0x80);
 const MAX_CHAIN: usize = 10;
 
-fn NewAliasMinimal(env: &mut Env, target: Spec, result: Ptr<Address>) -> Outcome {
-    env.set(result, Address::NULL)?;
-    let place = Name::from(target).locate(env)?;
+/// The record of an alias to what is there.
+pub fn alias_for_name(env: &mut Env, name: &Name) -> Outcome<Vec<u8>> {
+    let place = name.locate(env)?;
     let volume = &mut env.state.files.volume;
     let (is_folder, path) = (volume.is_folder(&place)?, volume.full_path(&place));
     let mut record = vec![0; TAGS];
@@ -61,6 +62,46 @@ fn NewAliasMinimal(env: &mut Env, target: Spec, result: Ptr<Address>) -> Outcome
     ] {
         record[at..][..bytes.len()].copy_from_slice(bytes);
     }
+    Ok(record)
+}
+
+/// Lends an `FSSpec` that starts as `bytes`.
+fn with_spec<T>(
+    env: &mut Env,
+    bytes: &[u8],
+    work: impl FnOnce(&mut Env, FSSpec) -> Outcome<T>,
+) -> Outcome<T> {
+    // Room for the longest name that its length byte can claim.
+    let room = FSSpec::SIZE + u32::from(u8::MAX);
+    let spec = Some(NewPtr(env, room as i32))
+        .filter(|it| !it.is_null())
+        .ok_or(memFullErr)?;
+    env.clear(spec, room)?;
+    env.memory
+        .write_bytes(spec, &bytes[..bytes.len().min(FSSpec::SIZE as usize)])?;
+    let result = work(env, FSSpec(spec));
+    DisposePtr(env, spec)?;
+    result
+}
+
+/// The same for the bytes of an `FSSpec`.
+pub fn alias_for_spec(env: &mut Env, spec: &[u8]) -> Outcome<Vec<u8>> {
+    let name = with_spec(env, spec, |env, spec| Ok(spec.read(env)?))?;
+    alias_for_name(env, &name)
+}
+
+/// The bytes of an `FSSpec` for what an alias record stands for.
+pub fn spec_for_alias(env: &mut Env, record: &[u8]) -> Outcome<Vec<u8>> {
+    let place = target_of(env, record)?;
+    with_spec(env, &[], |env, spec| {
+        spec.write(env, &place)?;
+        Ok(env.memory.bytes(spec.0, FSSpec::SIZE)?.to_vec())
+    })
+}
+
+fn NewAliasMinimal(env: &mut Env, target: Spec, result: Ptr<Address>) -> Outcome {
+    env.set(result, Address::NULL)?;
+    let record = alias_for_name(env, &target.into())?;
     let handle = handles::with_contents(env, &record)?;
     env.set(result, handle.address())?;
     if handle.is_null() {

@@ -62,11 +62,7 @@ pub const OLD: &[Export] = functions![
 pub type FInfo = Bytes<16>;
 
 fn FSMakeFSSpec(env: &mut Env, name: Hierarchical, result: FSSpec) -> Outcome {
-    let place = Name::from(name).locate(env);
-    if place.is_err() {
-        env.clear(result.0, FSSpec::SIZE)?;
-    }
-    result.write(env, &place?)
+    Name::from(name).specify(env, result)
 }
 
 pub fn create<N: Into<Name>>(env: &mut Env, name: N, creator: OsType, kind: OsType) -> Outcome {

@@ -8,7 +8,9 @@ pub mod names;
 mod parameter_blocks;
 mod volumes;
 
-pub use aliases::{EXPORTS as ALIASES, resolve_alias};
+pub use aliases::{
+    EXPORTS as ALIASES, alias_for_name, alias_for_spec, resolve_alias, spec_for_alias,
+};
 pub use catalog::{EXPORTS as CATALOG, OLD as OLD_CATALOG};
 pub use forks::{EXPORTS as FORKS, OLD as OLD_FORKS, open};
 pub use parameter_blocks::{ASYNCHRONOUS, OLD as OLD_BLOCKS, OLD_ASYNCHRONOUS, SYNCHRONOUS};

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use swift9_machine::{Address, BadAccess};
+use swift9_formats::OsType;
+use swift9_machine::{Address, BadAccess, Scalar};
 
 use crate::Env;
-use crate::abi::{Argument, VarArgs};
-use crate::errors::{Outcome, fnfErr};
+use crate::abi::{Argument, VarArgs, Word};
+use crate::errors::{Outcome, fnfErr, notAFileErr};
 use crate::files::{FileResult, NodeId, Place, THE_VOLUME};
 use crate::pascal::{CStr255, Str255, StringPtr};
 use crate::record::records;
@@ -34,6 +35,14 @@ impl FSSpec {
         })
     }
 
+    /// Makes it specify a name at the top of the volume, whether or not anything is there.
+    pub fn write_in_root(self, env: &mut Env, name: &[u8]) -> Result<(), BadAccess> {
+        env.set(self.vRefNum(), THE_VOLUME)?;
+        env.set(self.parID(), NodeId::ROOT.0)?;
+        self.name()
+            .write(env, &name[..name.len().min(MAX_SPEC_NAME.into())])
+    }
+
     /// Makes it specify `place`. The result is `fnfErr` if nothing is there yet.
     pub fn write(self, env: &mut Env, place: &Place) -> Outcome {
         let volume = &mut env.state.files.volume;
@@ -59,6 +68,40 @@ pub struct Name {
 }
 
 impl Name {
+    /// A name in the default folder, or a path from there with slashes, as a person would type it.
+    pub fn from_typed(text: &[u8]) -> Self {
+        let mut text = Vec::from_iter(text.iter().map(|&it| if it == b'/' { b':' } else { it }));
+        if text.contains(&b':') && text[0] != b':' {
+            text.insert(0, b':');
+        }
+        Self {
+            volume: 0,
+            folder: NodeId::DEFAULT,
+            text: Str255(text),
+        }
+    }
+
+    /// The type of the file. A folder is `notAFileErr`.
+    pub fn file_type(&self, env: &mut Env) -> Outcome<OsType> {
+        let place = self.locate(env)?;
+        let volume = &env.state.files.volume;
+        if volume.is_folder(&place)? {
+            return Err(notAFileErr.into());
+        }
+        Ok(OsType::from_word(u32::load(
+            &volume.entry(&place)?.finder_info[..4],
+        )))
+    }
+
+    /// Does what `FSMakeFSSpec` does.
+    pub fn specify(&self, env: &mut Env, spec: FSSpec) -> Outcome {
+        let place = self.locate(env);
+        if place.is_err() {
+            env.clear(spec.0, FSSpec::SIZE)?;
+        }
+        spec.write(env, &place?)
+    }
+
     pub fn locate(&self, env: &mut Env) -> FileResult<Place> {
         (env.state.files.volume).locate(self.volume, self.folder, &self.text)
     }

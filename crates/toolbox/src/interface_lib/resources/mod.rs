@@ -11,7 +11,7 @@ use swift9_formats::resource::ResourceFork;
 use swift9_machine::Address;
 
 pub use files::{EXPORTS as FILES, OLD, read_from, update_all};
-pub use reading::{EXPORTS as READING, GetResource};
+pub use reading::{EXPORTS as READING, GetResource, loaded_resource, resource_names};
 pub use writing::EXPORTS as WRITING;
 
 use super::handles::Handle;
@@ -94,6 +94,7 @@ struct Position(usize, usize);
 
 pub struct Resources {
     application: Arc<ResourceFork>,
+    pub(crate) system: fn() -> ResourceFork,
     /// In order of opening. It is filled when first needed, as most programs have no use for it.
     chain: Vec<Map>,
     pub(super) current: RefNum,
@@ -106,6 +107,7 @@ impl Resources {
     pub fn new(application: Arc<ResourceFork>) -> Self {
         Self {
             application,
+            system: ResourceFork::default,
             chain: Vec::new(),
             current: RefNum::APPLICATION,
             error: noErr,
@@ -122,11 +124,8 @@ impl Resources {
 
     fn maps(&mut self) -> &mut Vec<Map> {
         if self.chain.is_empty() {
-            self.chain.push(Map::new(
-                RefNum::SYSTEM,
-                false,
-                &super::quickdraw::system_resources(),
-            ));
+            self.chain
+                .push(Map::new(RefNum::SYSTEM, false, &(self.system)()));
             self.chain
                 .push(Map::new(RefNum::APPLICATION, false, &self.application));
         }

@@ -95,6 +95,14 @@ pub fn GetResource<const ONLY: bool>(env: &mut Env, kind: OsType, id: i16) -> Re
     get(env, ONLY, kind, |entry| entry.id == id)
 }
 
+/// The same for the system's own use, whatever `SetResLoad` says.
+pub fn loaded_resource(env: &mut Env, kind: OsType, id: i16) -> Result<Handle, Halt> {
+    let loads = std::mem::replace(&mut env.state.resources.loads, true);
+    let handle = GetResource::<false>(env, kind, id);
+    env.state.resources.loads = loads;
+    handle
+}
+
 fn by_name<const ONLY: bool>(env: &mut Env, kind: OsType, name: Str255) -> Result<Handle, Halt> {
     let folded = |name: &[u8]| mac_roman::decode(name).to_lowercase();
     get(env, ONLY, kind, |entry| {
@@ -126,6 +134,15 @@ fn by_index<const ONLY: bool>(env: &mut Env, kind: OsType, index: i16) -> Result
             .ok_or(resNotFound)?;
         load(env, position, env.state.resources.loads)
     })
+}
+
+/// The names of the resources of a type, in all open files.
+pub fn resource_names(env: &mut Env, kind: OsType) -> Vec<Vec<u8>> {
+    let resources = &mut env.state.resources;
+    let all = listed(resources, false)
+        .into_iter()
+        .filter(|it| it.1 == kind);
+    all.map(|it| resources.entry(it.0).name.clone()).collect()
 }
 
 fn count<const ONLY: bool>(env: &mut Env, kind: OsType) -> i16 {
