@@ -67,6 +67,18 @@ pub const DEBUGGERS: &[Package] = &[
     },
 ];
 
+/// An X server with no monitor, and a hand for its mouse and keyboard.
+pub const DISPLAY: &[Package] = &[
+    Package {
+        name: "xvfb",
+        probe: "command -v Xvfb",
+    },
+    Package {
+        name: "xdotool",
+        probe: "command -v xdotool",
+    },
+];
+
 /// Installs whichever of `packages` are missing, through sudo unless we are root.
 pub fn install(packages: &[Package]) -> Result<()> {
     let holds = |test: &str| shell::succeeds(Command::new("sh").args(["-c", test]));

@@ -25,6 +25,7 @@ Left to `cargo xtask test --full`:
 pub fn run(full: bool) -> Result<()> {
     system::install(system::TO_BUILD)?;
     system::install(system::DEBUGGERS)?;
+    system::install(system::DISPLAY)?;
     system::install_rust_components()?;
     shell::run(cargo().args(["fmt", "--all", "--check"]))?;
     shell::run(cargo().args(["fmt", "--check", "--manifest-path", RUNTIME_MANIFEST]))?;

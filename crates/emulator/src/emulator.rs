@@ -77,7 +77,7 @@ impl Emulator {
             (toolbox.follow_apples_conventions(&mut machine, &program.name))
                 .map_err(|error| program.error(error))?;
         }
-        if program.is_from_mpw() {
+        if program.may_read_low_memory() {
             toolbox.reveal_low_memory(&mut machine);
         }
         let absent = options.without_libraries.iter();

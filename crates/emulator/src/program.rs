@@ -101,10 +101,13 @@ impl Program {
             .transpose()
     }
 
-    /// Whether it has MPW's start-up code, which alone imports this hook for a debugger.
-    pub(crate) fn is_from_mpw(&self) -> bool {
+    /// Whether it is from Apple's day, and has windows or MPW's start-up code, which alone imports
+    /// this hook for a debugger.
+    pub(crate) fn may_read_low_memory(&self) -> bool {
+        let is_old = !self.container.is_from_swift9();
         let mut imports = self.container.libraries.iter().flat_map(|it| &it.symbols);
-        self.darwin.is_none() && imports.any(|it| it.name == "__NubAt3")
+        self.darwin.is_none()
+            && imports.any(|it| it.name == "__NubAt3" || is_old && it.name == "InitWindows")
     }
 
     /// Its `argv[0]`.

@@ -4,6 +4,7 @@ mod build;
 mod calibrate;
 mod compare;
 mod debug;
+mod desktop;
 mod engines;
 mod fixtures;
 mod heap;

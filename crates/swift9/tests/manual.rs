@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use swift9_emulator::Library;
+use swift9_emulator::desktop::EXTENSION;
 use swift9_toolchain::SystemLibrary;
 
 use crate::support::{Project, checkout};
@@ -27,7 +28,7 @@ fn paragraph<'a>(lead: &str, names: impl IntoIterator<Item = &'a &'a str>) -> St
 }
 
 fn section(library: Library) -> String {
-    let all = BTreeSet::from_iter(library.symbols());
+    let all = BTreeSet::from_iter(EXTENSION.symbols(library));
     let mut text = format!("\n## {}\n\nIt has {} symbols.\n", library.name(), all.len());
     let mut own = all.clone();
     let mut before = Vec::from_iter(
@@ -35,9 +36,9 @@ fn section(library: Library) -> String {
             .into_iter()
             .take_while(|&other| other != library),
     );
-    before.sort_by_key(|earlier| std::cmp::Reverse(earlier.symbols().count()));
+    before.sort_by_key(|earlier| std::cmp::Reverse(EXTENSION.symbols(*earlier).count()));
     for earlier in before {
-        let theirs = BTreeSet::from_iter(earlier.symbols());
+        let theirs = BTreeSet::from_iter(EXTENSION.symbols(earlier));
         if 2 * own.intersection(&theirs).count() > theirs.len() {
             let but = if theirs.is_subset(&all) { "." } else { " but:" };
             text += &paragraph(
@@ -59,7 +60,7 @@ fn section(library: Library) -> String {
     let (declared, others): (Vec<_>, Vec<_>) =
         own.iter().partition(|name| declared.contains(*name));
     for (lead, names) in [
-        ("In `import MacOS`:", declared),
+        ("In the headers:", declared),
         ("For programs from other compilers:", others),
     ] {
         if !names.is_empty() {

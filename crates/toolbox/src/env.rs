@@ -6,7 +6,7 @@ use crate::carbon_lib::Objects;
 use crate::extension::{Extension, Remembered};
 use crate::files::Files;
 use crate::globals::Global;
-use crate::interface_lib::{self, MemoryManager, RandomSeed, Resources, Timers};
+use crate::interface_lib::{self, MemoryManager, RandomSeed, Resources, Retrace, Timers};
 use crate::loader::{Mailbox, Question};
 use crate::std_c_lib::CState;
 use crate::{Clock, Console, Heap, Kernel, Library, Streams};
@@ -60,6 +60,7 @@ pub struct State {
     pub(crate) resources: Resources,
     pub(crate) random: RandomSeed,
     pub(crate) timers: Timers,
+    pub(crate) retrace: Retrace,
     pub(crate) globals: Address,
     pub(crate) strict: bool,
     pub(crate) has_carbon: bool,

@@ -310,6 +310,7 @@ impl Toolbox {
             resources: interface_lib::Resources::new(config.resources.clone()),
             random: interface_lib::RandomSeed::new(config.seed),
             timers: Default::default(),
+            retrace: Default::default(),
             has_carbon: true,
             core_foundation: carbon_lib::Objects::default(),
             extension: &Extension::NONE,

@@ -1,9 +1,12 @@
 // The main symbol of an application or an MPW tool.
 
-#include <InterfaceLib.h>
+#include <Quickdraw.h>
 #include <StdCLib.h>
 
 extern int main(int argc, char **argv);
+
+// For an application that does not define its own.
+__attribute__((weak)) QDGlobals qd;
 
 // StdCLib's values of `__C_phase`.
 enum { kRunning = 2, kFinished = 5 };

@@ -114,7 +114,7 @@ impl Toolchain {
             swift9_roms::LIBRARY_NAME,
             Design::default().image(),
         )?);
-        let system = SystemLibrary::ALL.map(ImportLibrary::from);
+        let system = SystemLibrary::imports(parts.calls_init_graf);
         let (link, main): (fn(&Job) -> _, _) = match format {
             Format::Pef => {
                 libraries.extend(system.map(|mut library| {

@@ -27,7 +27,13 @@ pub(crate) fn libraries(system: impl IntoIterator<Item = ImportLibrary>) -> [Imp
         ..ImportLibrary::default()
     });
     let [core_foundation, carbon, lib_system] = &mut dylibs;
-    for library in system {
+    for mut library in system {
+        if library.name == "CarbonLib" {
+            let is_a_manager = |it: &mut String| !it.starts_with("CF") && !it.starts_with("kCF");
+            carbon
+                .symbols
+                .extend(library.symbols.extract_if(.., is_a_manager));
+        }
         let dylib = match library.name.as_str() {
             "StdCLib" | "MathLib" => &mut *lib_system,
             "CarbonLib" => &mut *core_foundation,

@@ -1,5 +1,6 @@
 //! The headers and support code that ship inside swift9.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -21,14 +22,26 @@ pub(crate) use embed;
 
 /// Paths under `guest/`, and contents.
 const FILES: &[(&str, &str)] = embed!["":
+    "include/AppleEvents.h",
+    "include/Carbon.h",
+    "include/CarbonAccessors.h",
+    "include/CarbonEvents.h",
     "include/CarbonLib.h",
+    "include/Controls.h",
+    "include/Dialogs.h",
+    "include/Events.h",
     "include/InterfaceLib.h",
+    "include/Lists.h",
     "include/MPLibrary.h",
     "include/MacOS.h",
     "include/MacTypes.h",
+    "include/MacWindows.h",
     "include/MathLib.h",
+    "include/Menus.h",
+    "include/Quickdraw.h",
     "include/StdC.h",
     "include/StdCLib.h",
+    "include/TextEdit.h",
     "include/assert.h",
     "include/ctype.h",
     "include/errno.h",
@@ -54,6 +67,19 @@ const FILES: &[(&str, &str)] = embed!["":
 /// The part of StdCLib's header that Glibc shares.
 const STD_C: &str = "include/StdC.h";
 
+/// The headers of the calls that both InterfaceLib and CarbonLib have, but for those marked "Classic".
+const MANAGERS: &[&str] = &[
+    "AppleEvents",
+    "Controls",
+    "Dialogs",
+    "Events",
+    "Lists",
+    "MacWindows",
+    "Menus",
+    "Quickdraw",
+    "TextEdit",
+];
+
 /// `char` and `wchar_t` as Swift has them, no calls invented to what StdCLib lacks,
 /// and the pragma that `prelude.h` uses.
 const C_FLAGS: &str = "-Dmacintosh=1 -fgnuc-version=4.2.1 -fpascal-strings -fwchar-type=int \
@@ -69,7 +95,7 @@ pub struct SystemLibrary {
 }
 
 impl SystemLibrary {
-    /// Every library that the `MacOS` module covers.
+    /// Every library that the `MacOS` and `Carbon` modules cover.
     pub const ALL: [Self; 5] = [
         Self {
             name: "InterfaceLib",
@@ -93,15 +119,39 @@ impl SystemLibrary {
         },
     ];
 
-    /// The symbols that its header declares.
+    /// The symbols that its headers declare.
     pub fn symbols(self) -> impl Iterator<Item = &'static str> {
-        let header = format!("include/{}.h", self.name);
-        let is_own = move |path: &str| path == header || self.name == "StdCLib" && path == STD_C;
-        let texts = FILES.iter().filter(move |(path, _)| is_own(path));
-        texts
-            .flat_map(|(_, text)| text.lines())
-            .filter_map(declared_name)
+        let others = match self.name {
+            "InterfaceLib" => MANAGERS,
+            "CarbonLib" => &["CarbonAccessors", "CarbonEvents"],
+            "StdCLib" => &["StdC"],
+            _ => &[],
+        };
+        let texts = others.iter().copied().chain([self.name]).map(header);
+        texts.flat_map(str::lines).filter_map(declared_name)
     }
+
+    /// What a program imports from. One that starts QuickDraw itself is a classic application; any
+    /// other has the Managers from CarbonLib, which starts them for it.
+    pub(crate) fn imports(calls_init_graf: bool) -> [ImportLibrary; 5] {
+        let mut all = Self::ALL.map(ImportLibrary::from);
+        let [interface_lib, .., carbon_lib] = &mut all;
+        let paragraphs = MANAGERS.iter().flat_map(|name| header(name).split("\n\n"));
+        let in_carbon = paragraphs.filter(|it| !calls_init_graf && !it.starts_with("// Classic"));
+        let moved =
+            HashSet::<_>::from_iter(in_carbon.flat_map(str::lines).filter_map(declared_name));
+        (carbon_lib.symbols).extend(
+            interface_lib
+                .symbols
+                .extract_if(.., |it| moved.contains(it.as_str())),
+        );
+        all
+    }
+}
+
+fn header(name: &str) -> &'static str {
+    let path = format!("include/{name}.h");
+    FILES.iter().find(|it| it.0 == path).map_or("", |it| it.1)
 }
 
 impl From<SystemLibrary> for ImportLibrary {

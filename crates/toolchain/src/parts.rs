@@ -1,5 +1,6 @@
 //! Gathers all that goes into a link.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use crate::build::Compiled;
@@ -22,6 +23,7 @@ pub(crate) struct Parts {
     pub stripped: Vec<ObjectFile>,
     pub shared_libraries: Vec<PathBuf>,
     pub has_swift: bool,
+    pub calls_init_graf: bool,
 }
 
 impl Toolchain {
@@ -64,16 +66,17 @@ impl Toolchain {
         let mut stripped = stripped.collect::<Result<Vec<_>>>()?;
         stripped.extend(targets);
 
+        let mut wanted = HashSet::new();
+        for object in ordinary.iter().chain(&stripped) {
+            wanted.extend(object.undefined_symbols()?);
+        }
+
         let mut support = vec![guest.object("math")];
         let is_classic = build.format == Format::Pef;
         support
             .extend(application.then(|| guest.object(if is_classic { "start" } else { "darwin" })));
         if has_swift || imports.names.contains(GLIBC.name) {
-            let mut has_tasks = false;
-            for object in ordinary.iter().chain(&stripped) {
-                has_tasks |= (object.undefined_symbols()?.iter())
-                    .any(|it| it.trim_start_matches('.') == "MPCreateTask");
-            }
+            let mut has_tasks = wanted.contains("MPCreateTask");
             let objects = ordinary.iter().chain(&stripped);
             for (library, code) in
                 self.libraries_for(objects, &imports.names, &build.module_folders())?
@@ -97,6 +100,7 @@ impl Toolchain {
             stripped,
             shared_libraries: [&inputs.libraries[..], &modules.libraries].concat(),
             has_swift,
+            calls_init_graf: wanted.contains("InitGraf"),
         })
     }
 }

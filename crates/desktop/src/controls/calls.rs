@@ -66,6 +66,8 @@ pub const EXPORTS: &[Export] = functions![
 ];
 
 pub const CLASSIC: &[Export] = functions![
+    // Controls keep their own colours, as they do on Mac OS 9.
+    SetControlColor = nothing,
     setcontroltitle =
         |env: &mut Env, control: Control, title: CStr255| SetControlTitle(env, control, title.0),
 ];

@@ -20,14 +20,22 @@ pub fn draw(env: &mut Env, control: Control) -> Result {
         env.get(control.contrlRect())?,
         env.get(control.contrlHilite())?,
     );
+    let face = if style.has_own_font {
+        port.face(env)?
+    } else {
+        Face::SYSTEM
+    };
+    // A pop-up menu is only as high as its text needs.
+    let spare = (bounds.height() - face.metrics().line_height() - 4).max(0);
+    let bounds = if let Kind::Popup(_) = style.kind {
+        bounds.inset(0, spare / 2)
+    } else {
+        bounds
+    };
     let brush = Brush {
         canvas: Canvas::of(env, port)?.within(&bounds.into()),
         bounds,
-        face: if style.has_own_font {
-            port.face(env)?
-        } else {
-            Face::SYSTEM
-        },
+        face,
         title: control.title_string(env)?.read(env)?.0,
         value: env.get(control.contrlValue())?,
         hilite,

@@ -108,6 +108,9 @@ async fn pop_up(guest: &Guest, control: Control, offset: Point) -> Result<u8> {
         let place = env.get(control.contrlRect())?.origin() + offset + Point::new(indent + 1, 1);
         Ok((control.menu(env)?, place, env.get(control.contrlValue())?))
     })?;
+    if menu.0.is_null() {
+        return Ok(0);
+    }
     let choice = menus::tracking::PopUpMenuSelect(
         guest.clone(),
         menu,

@@ -1,7 +1,5 @@
 //! What a dialog does with events.
 
-use swift9_toolbox::loader::{ConnectionId, Question};
-
 use super::drawing::DrawDialog;
 use super::*;
 use crate::controls::tracking::{OWN_ACTION, TrackControl};
@@ -227,23 +225,13 @@ async fn ModalDialog(guest: Guest, filter: Address, result: Ptr<i16>) -> Result 
 }
 
 async fn GetStdFilterProc(guest: Guest, result: Ptr<Address>) -> Outcome {
-    let library = guest
-        .ask(Question::Library {
-            name: "InterfaceLib".into(),
-            load: true,
-        })
-        .await;
-    let connection = ConnectionId(library.map_err(|_| cfragNoLibraryErr)?.number);
-    let found = guest
-        .ask(Question::Symbol(connection, "StdFilterProc".into()))
-        .await
-        .map_err(|_| cfragNoSymbolErr)?;
+    let routine = guest.system_function("StdFilterProc").await?;
     guest.with(|env| {
         let pointer = env
             .desk()
             .dialogs
             .standard_filter
-            .map_or_else(|| describe_native(env, found.address), Ok)?;
+            .map_or_else(|| describe_native(env, routine), Ok)?;
         env.desk_mut().dialogs.standard_filter = Some(pointer);
         Ok(env.set(result, pointer)?)
     })

@@ -14,6 +14,20 @@ pub enum Verb {
     Fill,
 }
 
+impl Verb {
+    pub fn numbered(number: u16) -> Option<Self> {
+        [
+            Self::Frame,
+            Self::Paint,
+            Self::Erase,
+            Self::Invert,
+            Self::Fill,
+        ]
+        .get(usize::from(number))
+        .copied()
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     Rect(Rect),

@@ -220,11 +220,17 @@ fn pending(
     }
     let queue = &mut env.desk_mut().input.queue;
     if let Some(index) = queue.iter().position(|it| it.is_in(mask)) {
-        return Ok(if keeps {
-            Some(queue[index])
-        } else {
-            queue.remove(index)
-        });
+        let event = queue[index];
+        if !keeps {
+            // A release that the program never asked for must not seem to end a later press.
+            let mut place = 0..;
+            queue.retain(|it| {
+                place.next().is_some_and(|at| {
+                    at > index || at < index && (event.what, it.what) != (mouseDown, mouseUp)
+                })
+            });
+        }
+        return Ok(Some(event));
     }
     if is_in(updateEvt, mask) {
         let window = windows::next_to_update(env)?;

@@ -201,16 +201,7 @@ impl<'a> Player<'a> {
             op::POLYGON => Shape::Polygon(self.last_polygon.clone()),
             _ => Shape::Region(self.last_region.clone()),
         };
-        let verbs = [
-            Verb::Frame,
-            Verb::Paint,
-            Verb::Erase,
-            Verb::Invert,
-            Verb::Fill,
-        ];
-        Ok(verbs
-            .get(usize::from(opcode % op::SAME))
-            .map(|&verb| Mark::Shape(verb, shape)))
+        Ok(Verb::numbered(opcode % op::SAME).map(|verb| Mark::Shape(verb, shape)))
     }
 
     fn image(&mut self, opcode: u16) -> Result<Mark> {

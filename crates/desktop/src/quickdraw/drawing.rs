@@ -57,6 +57,10 @@ pub const EXPORTS: &[Export] = verbs![env:
     FrameRgn PaintRgn EraseRgn InvertRgn FillRgn FillCRgn
         (region: RgnHandle) => Shape::Region(region.read(env)?),
     ;
+    StdRect = |env: &mut Env, verb: u8, rect: Rect| standard(env, verb, Shape::Rect(rect)),
+    StdRRect = |env: &mut Env, verb: u8, rect: Rect, Xy(oval): Xy| standard(env, verb, Shape::RoundRect(rect, oval)),
+    StdOval = |env: &mut Env, verb: u8, rect: Rect| standard(env, verb, Shape::Oval(rect)),
+    StdRgn = |env: &mut Env, verb: u8, region: RgnHandle| standard(env, verb, Shape::Region(region.read(env)?)),
     MoveTo = |env: &mut Env, Xy(to): Xy| move_pen(env, |_| to).map(drop),
     Move = |env: &mut Env, Xy(by): Xy| move_pen(env, |it| it + by).map(drop),
     LineTo = |env: &mut Env, Xy(to): Xy| line(env, |_| to),
@@ -92,6 +96,12 @@ pub fn draw(env: &mut Env, mark: Mark) -> Result {
     };
     env.update(mode, |it| it | NO_HIGHLIGHT)?;
     draw_with(env, port, &tools, None, &mark)
+}
+
+fn standard(env: &mut Env, verb: u8, shape: Shape) -> Result {
+    let verb = Verb::numbered(verb.into())
+        .ok_or_else(|| Halt::Misuse(format!("{verb} is not a `GrafVerb`")))?;
+    draw(env, Mark::Shape(verb, shape))
 }
 
 /// Draws in a port, within `clip` too, and adds to whatever the port is collecting.

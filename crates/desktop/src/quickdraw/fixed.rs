@@ -33,6 +33,7 @@ pub const EXPORTS: &[Export] = functions![
         0.. => a << (left % 32),
         _ => a >> (left.unsigned_abs() % 32),
     },
+    StuffHex,
     BitTst = |env: &mut Env, start: Address, bit: i32| env
         .get(byte(start, bit))
         .map(|it| it & mask(bit) != 0),
@@ -68,4 +69,14 @@ fn byte(start: Address, bit: i32) -> Ptr<u8> {
 
 fn mask(bit: i32) -> u8 {
     0x80 >> (bit & 7)
+}
+
+fn StuffHex(env: &mut Env, to: Address, digits: Str255) -> Result {
+    let digit = |it: u8| char::from(it).to_digit(16).unwrap_or(0) as u8;
+    let bytes = Vec::from_iter(
+        digits
+            .chunks_exact(2)
+            .map(|it| digit(it[0]) << 4 | digit(it[1])),
+    );
+    Ok(env.memory.write_bytes(to, &bytes)?)
 }

@@ -1,4 +1,6 @@
 // Each of these breaks a rule of Mac OS 9, and gets away with it unless the run is strict.
+#include <Quickdraw.h>
+
 #include "check.h"
 
 static OSStatus allocate(void *parameter) { return NewPtr(1) == NULL; }
@@ -45,7 +47,6 @@ static void keep_pointer(Boolean lock) {
     if (*kept != 0) abort();
 }
 
-static QDGlobals qd;
 
 int main(int argc, char **argv) {
     if (IS("allocate")) in_task(allocate);

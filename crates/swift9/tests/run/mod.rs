@@ -10,6 +10,7 @@ use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
 
+use swift9_emulator::desktop::EXTENSION;
 use swift9_emulator::{Emulator, Library, Options, Program};
 use swift9_toolchain::SystemLibrary;
 
@@ -81,7 +82,7 @@ impl App {
 fn all_that_the_headers_declare_is_implemented() {
     for header in SystemLibrary::ALL {
         let library = Library::named(header.name).expect(header.name);
-        let is_missing = |name: &&str| library.symbols().all(|symbol| symbol != *name);
+        let is_missing = |name: &&str| EXTENSION.is_function(library, name).is_none();
         let missing: Vec<_> = header.symbols().filter(is_missing).collect();
         assert!(header.symbols().next().is_some());
         assert!(missing.is_empty(), "{} lacks {missing:?}", header.name);

@@ -22,7 +22,7 @@ use crate::abi::{
     Argument, FIRST_GPR, GPR_WORDS, LAST_FPR, PARAMETER_AREA, Return, VarArgs, Word,
     trace_arguments,
 };
-use crate::loader::{Answer, Question};
+use crate::loader::{Answer, ConnectionId, Question};
 use crate::{Env, Halt, TransitionVector};
 
 /// A linkage area and eight words of parameters. The driver's frame grows if a callback needs more.
@@ -115,6 +115,22 @@ impl Guest {
         suspend().await;
         self.with(|env| env.state.loader.answer.take())
             .expect("the loader answers first")
+    }
+
+    /// The pointer to one of InterfaceLib's own functions.
+    pub async fn system_function(&self, name: &str) -> Result<Address, Halt> {
+        let missing = |_| Halt::Unimplemented(format!("{name} without InterfaceLib"));
+        let library = self
+            .ask(Question::Library {
+                name: "InterfaceLib".into(),
+                load: true,
+            })
+            .await
+            .map_err(missing)?;
+        let symbol = self
+            .ask(Question::Symbol(ConnectionId(library.number), name.into()))
+            .await;
+        Ok(symbol.map_err(missing)?.address)
     }
 }
 

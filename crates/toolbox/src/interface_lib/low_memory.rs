@@ -81,6 +81,8 @@ pub const OLD: &[Export] = accessors![
     LMGetCurrentA5 LMSetCurrentA5 CurrentA5: Address,
     LMGetMBarHeight LMSetMBarHeight MBarHeight: i16,
     ;
+    // Every ROM since the Macintosh II's has this.
+    LMGetROM85 = |_: &mut Env| 0x3fffi16,
     LMGetApplScratch = |env: &mut Env| globals(env.state).ApplScratch(),
     LMGetTicks = time::TickCount,
     LMGetTime = |env: &mut Env| env.date(),

@@ -13,6 +13,7 @@ pub mod os_utilities;
 pub mod process;
 pub mod random;
 pub mod resources;
+mod retrace;
 pub mod text;
 pub mod time;
 mod timers;
@@ -24,6 +25,7 @@ pub use low_memory::reveal as reveal_low_memory;
 pub use memory::MemoryManager;
 pub use random::RandomSeed;
 pub use resources::{Resources, read_from as read_resource, update_all as update_resource_files};
+pub use retrace::Retrace;
 pub use time::TickCount;
 pub use timers::Timers;
 
@@ -79,6 +81,8 @@ pub const NOT_IN_CARBON: &[Module] = &[
     (Cooperative, file_manager::OLD_VOLUMES),
     (Cooperative, low_memory::OLD),
     (Cooperative, os_utilities::OLD),
+    (Cooperative, retrace::CALLING_BACK),
+    (Cooperative, retrace::EXPORTS),
     (Cooperative, text::OLD),
     (Cooperative, zones::OLD),
     (MovesMemory, dates::OLD),

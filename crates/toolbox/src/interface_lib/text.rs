@@ -30,6 +30,9 @@ pub const IN_PLACE: &[Export] = functions![
     StringToNum,
     UnpackBits,
     GetScriptVariable,
+    GetScriptManagerVariable,
+    // There is no other keyboard to change to.
+    KeyScript = |_: &mut Env, _script: i16| (),
 ];
 
 pub const EXPORTS: &[Export] = functions![
@@ -49,6 +52,8 @@ pub const EXPORTS: &[Export] = functions![
 ];
 
 pub const OLD: &[Export] = functions![
+    GetScript = GetScriptVariable,
+    GetEnvirons = GetScriptManagerVariable,
     c2pstr,
     C2PStr = c2pstr,
     p2cstr,
@@ -246,6 +251,22 @@ fn UnpackBits(
     env.memory.write_bytes(to, &made)?;
     env.set(source, from)?;
     env.set(target, to + made.len() as u32)
+}
+
+/// Those of a US system with one script.
+fn GetScriptManagerVariable(_: &mut Env, selector: i16) -> Result<i32, Halt> {
+    const smVersion: i16 = 0;
+    const smEnabled: i16 = 4;
+    const smRegionCode: i16 = 40;
+    match selector {
+        smVersion => Ok(0x0710),
+        smEnabled => Ok(1),
+        // Each of the rest is the Roman script, a flag that is off, or the US.
+        2..=smRegionCode if selector % 2 == 0 => Ok(0),
+        _ => Err(Halt::Unimplemented(format!(
+            "the Script Manager's variable {selector}"
+        ))),
+    }
 }
 
 /// Only the Roman script is installed, and one that is not has 0 for every variable.

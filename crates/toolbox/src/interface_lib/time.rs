@@ -52,8 +52,13 @@ pub fn TickCount(env: &mut Env) -> u32 {
 
 /// Makes the caller wait until `TickCount` changes.
 pub fn sleep_until_next_tick(env: &mut Env) {
-    let gone = env.uptime() % MICROSECONDS_PER_TICK;
-    mp_library::sleep(env, MICROSECONDS_PER_TICK - gone);
+    let left = until_next_tick(env);
+    mp_library::sleep(env, left);
+}
+
+/// In microseconds.
+pub fn until_next_tick(env: &mut Env) -> u64 {
+    MICROSECONDS_PER_TICK - env.uptime() % MICROSECONDS_PER_TICK
 }
 
 fn Microseconds(env: &mut Env, result: Ptr<u64>) -> Result<(), BadAccess> {

@@ -240,16 +240,7 @@ extern void InsXTime(TMTask *task);
 extern void PrimeTime(TMTask *task, long count);
 extern void RmvTime(TMTask *task);
 
-// QuickDraw. `InitGraf` takes the address of `thePort`, in a record that lasts as long as the program.
-#pragma pack(push, 2)
-typedef struct QDGlobals {
-    char privates[76];
-    long randSeed;
-    char screenAndPatterns[122];
-    void *_Nullable thePort;
-} QDGlobals;
-#pragma pack(pop)
-extern void InitGraf(void *thePort);
+// QuickDraw's random numbers. `Carbon.h` has the rest of it.
 extern short Random(void);
 
 // Processes and debugging

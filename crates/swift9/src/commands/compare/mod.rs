@@ -177,9 +177,13 @@ fn side(
     };
     let mut emulator = run::load(program, &runtime, &options)?;
     setup.apply(&mut emulator);
-    setup.desktop.attach(&mut emulator)?;
+    let aftermath = setup.desktop.attach(&mut emulator)?;
     streams.position = 0;
     let report = emulator.run(streams);
+    aftermath
+        .iter()
+        .flat_map(|it| it.warnings())
+        .for_each(run::warn);
     match (&report.ending, interrupt::received()) {
         (_, Some(signal)) => bail!("interrupted by {signal}"),
         (Ending::Failed(diagnosis), _) => bail!("on {runtime}: {}", diagnosis.cause),

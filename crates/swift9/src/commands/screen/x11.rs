@@ -17,7 +17,7 @@ use x11rb_protocol::protocol::xproto::{Screen, Setup};
 use x11rb_protocol::x11_utils::{
     ExtInfoProvider, ExtensionInformation, ReplyRequest, Request, TryParse,
 };
-use x11rb_protocol::xauth::Family;
+use x11rb_protocol::xauth::{Family, get_auth};
 
 /// How long the server has to answer.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -89,7 +89,12 @@ impl Connection {
         let socket = display.connect_instruction().find_map(|it| open(it).ok());
         let (mut input, mut output, (family, host)) =
             socket.context("the X11 display that DISPLAY names cannot be reached")?;
-        let (mut connect, greeting) = Connect::new(family, &host, display.display)?;
+        // A server may need no authority, and then there may be no file of them.
+        let (protocol, secret) = get_auth(family, &host, display.display)
+            .ok()
+            .flatten()
+            .unwrap_or_default();
+        let (mut connect, greeting) = Connect::with_authorization(protocol, secret);
         output.write_all(&greeting)?;
         loop {
             let count = input
