@@ -206,7 +206,7 @@ impl Dialog {
         self.set_items(env, &items)
     }
 
-    /// Makes the first button the one that Return presses, and this the one that Escape does.
+    /// Marks the default button, and says which one Escape presses.
     pub fn set_keys(self, env: &mut Env, cancel: i16) -> Result {
         *self.keys(env)? = Keys {
             has_ring: true,

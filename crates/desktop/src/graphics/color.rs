@@ -168,7 +168,7 @@ impl ColorTable {
                 // A cube of six levels, and then the levels between for red, green, blue and grey.
                 let cube = (1..216u32)
                     .rev()
-                    .map(|n| (n / 36 << 16 | n / 6 % 6 << 8 | n % 6) * 0x33);
+                    .map(|n| (((n / 36) << 16) | ((n / 6 % 6) << 8) | (n % 6)) * 0x33);
                 let between = (1..15u32).rev().filter(|level| level % 3 != 0);
                 let ramps = [0x110000, 0x1100, 0x11, 0x111111].into_iter();
                 let ramps = ramps.flat_map(|unit| between.clone().map(move |level| level * unit));

@@ -189,7 +189,7 @@ fn strike(key: Key) -> Vec<Step> {
 }
 
 pub fn steps_of(line: &str) -> Result<Vec<Step>, String> {
-    let line = line.trim_start();
+    let line = line.trim();
     if line.is_empty() || line.starts_with('#') {
         return Ok(Vec::new());
     }

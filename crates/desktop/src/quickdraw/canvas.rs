@@ -153,7 +153,15 @@ impl Canvas {
             Mark::Line(from, to) => pen(env, line(*from, *to)),
             Mark::Text(at, text) => {
                 let (ink, mode) = (tools.face.ink(text, *at, within), lit(tools.text_mode));
-                if mode != Mode::OR {
+                if mode == Mode::OR {
+                    self.ink(
+                        env,
+                        &tools.face.hollow(text, *at, within),
+                        &Ink::BLACK,
+                        Mode::BIC,
+                        colors,
+                    )?;
+                } else {
                     let paper = &Region::from(tools.face.bounds(text, *at)) - &ink;
                     self.ink(env, &paper, &Ink::WHITE, mode, colors)?;
                 }

@@ -137,9 +137,8 @@ fn gestalt(selector: OsType) -> Option<u32> {
         b"qdrw" => 0b1111,
         // Apple events, pop-up menus, System 7's Standard File, `AppendDITL` and the icon utilities.
         b"evnt" | b"pop!" | b"stdf" | b"ditl" | b"icon" => 1,
-        // TextEdit before it had styles.
-        b"te  " => 1,
-        b"scr#" => 1,
+        // TextEdit before it had styles, and one script.
+        b"te  " | b"scr#" => 1,
         b"snd " | b"hdwr" => 0,
         _ => return None,
     })

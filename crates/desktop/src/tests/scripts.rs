@@ -46,7 +46,7 @@ fn a_bad_line_is_named() {
 
 #[test]
 fn text_is_typed_as_it_stands() {
-    let typed = steps_of("type  \"é\" # A")
+    let typed = steps_of("type  \"é\" # A ")
         .unwrap()
         .into_iter()
         .filter_map(|it| match it {

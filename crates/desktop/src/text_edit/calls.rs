@@ -22,13 +22,16 @@ pub const EXPORTS: &[Export] = functions![
     TESetSelect,
     TESetAlignment =
         |env: &mut Env, alignment: i16, record: TEHandle| env.set(record.just(), alignment),
-    TEInsert = |env: &mut Env, text: Text, record: TEHandle| {
-        let mut editor = Editor::open(env, record)?;
-        let Range { start, end } = editor.selection;
-        let len = editor.replace(start..start, &text.0);
-        editor.selection = start + len..end + len;
-        editor.finish(env)
+    TEInsert,
+    // Text with styles is kept, and shown, in the one that its record began with.
+    TEStyleNew = |env: &mut Env, destination: Rect, view: Rect| {
+        env.warn("TextEdit has no styles, so the program's styled text is shown in one".into())?;
+        TENew(env, destination, view)
     },
+    TEStyleInsert =
+        |env: &mut Env, text: Text, _styles: Address, record: TEHandle| TEInsert(env, text, record),
+    TESetStyle = nothing,
+    TEUseStyleScrap = nothing,
     TEDelete,
     TECopy,
     TECut,
@@ -122,6 +125,14 @@ pub fn TESetSelect(env: &mut Env, start: i32, end: i32, record: TEHandle) -> Res
     } else {
         editor.finish(env)
     }
+}
+
+fn TEInsert(env: &mut Env, text: Text, record: TEHandle) -> Result {
+    let mut editor = Editor::open(env, record)?;
+    let Range { start, end } = editor.selection;
+    let len = editor.replace(start..start, &text.0);
+    editor.selection = start + len..end + len;
+    editor.finish(env)
 }
 
 fn replace_selection(env: &mut Env, record: TEHandle, text: &[u8]) -> Result {

@@ -75,6 +75,9 @@ static void text(void) {
     CHECK(pen.h == 2 + StringWidth("\pH\x8e") && pen.v == info.ascent);
     // A letter stands on the baseline.
     CHECK(GetPixel(2, info.ascent - 1) && !GetPixel(2, info.ascent) && !GetPixel(1, info.ascent - 1));
+    // An outlined one shows on black.
+    PaintRect(&qd.thePort->portRect), TextFace(outline), MoveTo(2, info.ascent), DrawChar('H'), TextFace(normal);
+    CHECK(!GetPixel(2, info.ascent - 1) && GetPixel(1, info.ascent - 1));
     EraseRect(&qd.thePort->portRect);
 }
 

@@ -20,7 +20,7 @@ records! {
         SysVersion: i16 = 0x15a, KeyThresh: i16 = 0x18e, KeyRepThresh: i16 = 0x190,
         BootDrive: i16 = 0x210, SFSaveDisk: i16 = 0x214, DoubleTime: u32 = 0x2f0,
         CaretTime: u32 = 0x2f4, MinStack: u32 = 0x31e, DefltStack: u32 = 0x322,
-        CurDirStore: u32 = 0x398, CrsrBusy: u8 = 0x8cd, CurApRefNum: i16 = 0x900,
+        CurDirStore: u32 = 0x398, FSFCBLen: i16 = 0x3f6, CrsrBusy: u8 = 0x8cd, CurApRefNum: i16 = 0x900,
         CurrentA5: Address = 0x904, CurStackBase: Address = 0x908, CurApName: u8 = 0x910,
         HiliteMode: u8 = 0x938, ToolScratch: u8 = 0x9ce, SysMap: i16 = 0xa58, FScaleDisable: u8 = 0xa63,
         ApplScratch: u8 = 0xa78, MBarHeight: i16 = 0xbaa,
@@ -76,6 +76,7 @@ pub const OLD: &[Export] = accessors![
     LMGetSFSaveDisk LMSetSFSaveDisk SFSaveDisk: i16,
     LMGetDoubleTime LMSetDoubleTime DoubleTime: u32,
     LMGetCaretTime LMSetCaretTime CaretTime: u32,
+    LMGetFSFCBLen LMSetFSFCBLen FSFCBLen: i16,
     LMGetCurDirStore LMSetCurDirStore CurDirStore: u32,
     LMGetCrsrBusy LMSetCrsrBusy CrsrBusy: u8,
     LMGetCurrentA5 LMSetCurrentA5 CurrentA5: Address,
@@ -147,6 +148,8 @@ pub fn initialize(state: &State, memory: &mut Memory, config: &Config) -> Result
         (low.SFSaveDisk(), -THE_VOLUME),
         (low.CurApRefNum(), RefNum::APPLICATION.0),
         (low.SysMap(), RefNum::SYSTEM.0),
+        // Programs take a positive length of a file's control block to mean that there are folders.
+        (low.FSFCBLen(), 94),
         (low.MBarHeight(), 20),
     ] {
         memory.write(field, value)?;

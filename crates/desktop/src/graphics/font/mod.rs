@@ -172,6 +172,18 @@ impl Face {
 
     /// The pixels of text whose baseline starts `at`, at least as far as they are `within`.
     pub fn ink(self, text: &[u8], at: Point, within: Rect) -> Region {
+        let letters = self.letters(text, at, within);
+        if !self.has(OUTLINE | SHADOW) {
+            return letters;
+        }
+        let mut rim = letters.inset(-1, -1);
+        if self.has(SHADOW) {
+            rim = &rim | &rim.offset(Point::new(1, 1));
+        }
+        &rim - &letters
+    }
+
+    fn letters(self, text: &[u8], at: Point, within: Rect) -> Region {
         let (strike, times) = self.strike();
         let near = within.inset(-4 * self.points(), -4 * self.points());
         let mut ink = Region::EMPTY;
@@ -198,14 +210,16 @@ impl Face {
             let line = Rect::sized(at + Point::new(0, 1), self.width(text), 1);
             ink = &ink | &(&Region::from(line) - &ink.inset(-1, -1));
         }
-        if self.has(OUTLINE | SHADOW) {
-            let mut rim = ink.inset(-1, -1);
-            if self.has(SHADOW) {
-                rim = &rim | &rim.offset(Point::new(1, 1));
-            }
-            ink = &rim - &ink;
-        }
         ink
+    }
+
+    /// The inside of letters that are only outlined, which is cleared.
+    pub fn hollow(self, text: &[u8], at: Point, within: Rect) -> Region {
+        if self.has(OUTLINE | SHADOW) {
+            self.letters(text, at, within)
+        } else {
+            Region::EMPTY
+        }
     }
 
     /// `text`, with an ellipsis for as much of its end or middle as keeps it from fitting.
