@@ -29,6 +29,8 @@ int main(int argc, char **argv) {
     const void *metadata = *(const void **)object;
     REPEAT("retain", , swift_retain(object))
     REPEAT("release", swift_retain_n(object, count), swift_release(object))
+    REPEAT("retain-table", swift_weakInit(&weak, object), swift_retain(object))
+    REPEAT("release-table", swift_weakInit(&weak, object); swift_retain_n(object, count), swift_release(object))
     REPEAT("nonatomic", , swift_nonatomic_retain(object); swift_nonatomic_release(object))
     REPEAT("allocate", , swift_release(swift_allocObject(metadata, 16, 3)))
     REPEAT("weak", swift_weakInit(&weak, object), swift_weakLoadStrong(&weak))

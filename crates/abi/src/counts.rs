@@ -117,7 +117,7 @@ impl Packing {
     pub fn decode(self, word: u32) -> Word {
         match word & IMMORTAL {
             IMMORTAL => Word::Immortal,
-            NOT_INLINE => Word::Table(SideTable(Addr(word << 2))),
+            NOT_INLINE => Word::Table(SideTable::of_count_word(word)),
             _ => Word::Inline(Counts {
                 extra_strong: word / self.strong_one(),
                 unowned: word & (self.on_stack() - 1),
@@ -187,6 +187,18 @@ impl SideTable {
         NOT_INLINE | self.0.0 >> 2
     }
 
+    /// The table to which a count word points, if it is neither inline nor immortal.
+    #[inline]
+    pub fn of_count_word(word: u32) -> Self {
+        Self(Addr(word << 2))
+    }
+
+    /// The word that counts the strong references beyond the first.
+    #[inline]
+    pub fn extra_strong(self) -> Addr {
+        self.0.word(2)
+    }
+
     /// The object that it describes.
     #[inline]
     pub fn object(self, m: impl Memory) -> Addr {
@@ -204,7 +216,7 @@ impl SideTable {
     pub fn counts(self, m: impl Memory) -> Counts {
         let flags = m.word(self.0.word(5));
         Counts {
-            extra_strong: m.word(self.0.word(2)),
+            extra_strong: m.word(self.extra_strong()),
             unowned: m.word(self.0.word(3)),
             weak: m.word(self.0.word(4)),
             life: Life::from_bits(flags),
@@ -217,7 +229,7 @@ impl SideTable {
     pub fn writes(self, counts: Counts) -> [(Addr, u32); 4] {
         let flags = counts.life as u32 | u32::from(counts.on_stack) << 2;
         [
-            (self.0.word(2), counts.extra_strong),
+            (self.extra_strong(), counts.extra_strong),
             (self.0.word(3), counts.unowned),
             (self.0.word(4), counts.weak),
             (self.0.word(5), flags),

@@ -3,10 +3,10 @@
 //! Each task has a list of the accesses that it has begun. Compiled code lends three words
 //! for each: the variable, the next access with this one's kind in bit 0, and the list.
 
-use swift9_abi::{Addr, Memory};
+use swift9_abi::{Addr, Memory, WORD};
 
 use crate::fatal::stop;
-use crate::guest::{G, Shared, address_of, observe, write};
+use crate::guest::{G, Shared, address_of, observe, publish, write};
 use crate::heap::memory::permanent;
 use crate::toolbox::{MPCurrentTaskID, compare_and_swap};
 
@@ -18,24 +18,38 @@ const TRACKED: u32 = 0x20;
 const NEWEST: u32 = 0;
 const TASK: u32 = 1;
 const NEXT_LIST: u32 = 2;
+/// Not zero if the task gives the list back when its last access ends. Nothing tells the runtime
+/// that a task has ended, so this is how such a task's list comes to be used again.
+const BORROWED: u32 = 3;
+const LIST_WORDS: u32 = 4;
 
-static FIRST_LIST: [Shared; 3] = [const { Shared::new(0) }; 3];
+static FIRST_LIST: [Shared; LIST_WORDS as usize] = [const { Shared::new(0) }; _];
 
-/// The running task's list.
+/// The list that `task` has, if any.
 #[inline]
-fn own_list() -> Addr {
-    let task = MPCurrentTaskID();
+fn list_of(task: u32) -> Option<Addr> {
     let mut list = address_of(&FIRST_LIST);
-    loop {
-        let owner = observe(list.word(TASK));
-        if owner == task || owner == 0 && compare_and_swap(list.word(TASK), 0, task) {
-            return list;
-        }
+    while observe(list.word(TASK)) != task {
+        list = Addr(observe(list.word(NEXT_LIST))).non_null()?;
+    }
+    Some(list)
+}
+
+/// Gives `task` a list that no task has. The first is kept, since most programs need no other.
+#[inline(never)]
+fn claim(task: u32) -> Addr {
+    let mut list = address_of(&FIRST_LIST);
+    while !compare_and_swap(list.word(TASK), 0, task) {
         if observe(list.word(NEXT_LIST)) == 0 {
-            compare_and_swap(list.word(NEXT_LIST), 0, permanent(12).0);
+            compare_and_swap(list.word(NEXT_LIST), 0, permanent(LIST_WORDS * WORD).0);
         }
         list = Addr(observe(list.word(NEXT_LIST)));
     }
+    write(
+        list.word(BORROWED),
+        u32::from(list != address_of(&FIRST_LIST)),
+    );
+    list
 }
 
 /// The accesses of one Multiprocessing Services task. A Swift task takes its own with it when
@@ -44,8 +58,12 @@ fn own_list() -> Addr {
 pub struct Accesses(Addr);
 
 impl Accesses {
+    /// Those of the running task, which keeps its list from now on.
     pub fn own() -> Self {
-        Self(own_list())
+        let task = MPCurrentTaskID();
+        let list = list_of(task).unwrap_or_else(|| claim(task));
+        write(list.word(BORROWED), 0u32);
+        Self(list)
     }
 
     #[inline]
@@ -108,7 +126,12 @@ fn conflict(variable: Addr, earlier: u32, later: u32) -> ! {
 
 #[inline(never)]
 fn check_and_track(variable: Addr, access: Addr, flags: u32) {
-    let list = own_list();
+    let task = MPCurrentTaskID();
+    let list = match list_of(task) {
+        Some(list) => list,
+        None if flags & TRACKED != 0 => claim(task),
+        None => return,
+    };
     let newest = G.pointer(list.word(NEWEST));
     let mut other = newest;
     while !other.is_null() {
@@ -144,7 +167,11 @@ extern "C" fn swift_endAccess(access: Addr) {
     while let Some(next) = G.pointer(link).untagged(MODIFY).non_null() {
         if next == access {
             let rest = G.pointer(access.word(1)).untagged(MODIFY);
-            return write(link, rest.0 | G.word(link) & MODIFY);
+            write(link, rest.0 | G.word(link) & MODIFY);
+            if G.word(list.word(BORROWED)) != 0 && G.word(list.word(NEWEST)) == 0 {
+                publish(list.word(TASK), 0);
+            }
+            return;
         }
         link = next.word(1);
     }

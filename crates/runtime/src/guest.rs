@@ -103,6 +103,30 @@ pub fn publish(at: Addr, value: u32) {
     shared(at).store(value, Ordering::Relaxed);
 }
 
+/// Replaces `old` with `new` by `lwarx` and `stwcx.`, unless another task has changed it.
+#[inline(always)]
+pub fn exchange(at: Addr, old: u32, new: u32) -> bool {
+    // Not `compare_exchange`: LLVM gives a frame to any function with a loop that it can see.
+    // SAFETY: the module's contract, and the registers that change are declared.
+    unsafe {
+        core::arch::asm!(
+            "2: lwarx 0, 0, {at}",
+            "cmplw 0, {old}",
+            "bne- 0, {changed}",
+            "stwcx. {new}, 0, {at}",
+            "bne- 0, 2b",
+            at = in(reg) at.0,
+            old = in(reg) old,
+            new = in(reg) new,
+            changed = label { return false },
+            out("r0") _,
+            out("cr0") _,
+            options(nostack),
+        );
+    }
+    true
+}
+
 /// A static word that tasks share.
 #[repr(transparent)]
 pub struct Shared(AtomicU32);

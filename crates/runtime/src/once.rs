@@ -4,7 +4,7 @@ use swift9_abi::Addr;
 
 use crate::guest::{call, observe};
 use crate::sync::{publish_and_wake, wait_while};
-use crate::toolbox::compare_and_swap;
+use crate::toolbox::CompareAndSwap;
 
 const NOT_STARTED: u32 = 0;
 const RUNNING: u32 = 1;
@@ -16,7 +16,7 @@ pub fn once(token: Addr, body: impl FnOnce()) {
     if observe(token) == DONE {
         return;
     }
-    if compare_and_swap(token, NOT_STARTED, RUNNING) {
+    if CompareAndSwap(NOT_STARTED, RUNNING, token) != 0 {
         body();
         publish_and_wake(token, DONE);
     } else {
@@ -26,5 +26,12 @@ pub fn once(token: Addr, body: impl FnOnce()) {
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_once(token: Addr, body: Addr, context: Addr) {
-    once(token, || call(body, (context,)));
+    #[inline(never)]
+    fn not_done(token: Addr, body: Addr, context: Addr) {
+        once(token, || call(body, (context,)));
+    }
+    // Apart, so that the usual path has no frame.
+    if observe(token) != DONE {
+        not_done(token, body, context);
+    }
 }

@@ -2,7 +2,7 @@
 
 use swift9_abi::Addr;
 
-use crate::guest::address_of;
+use crate::guest::{address_of, exchange};
 
 /// The size of StdCLib's `FILE`.
 const FILE_SIZE: u32 = 24;
@@ -147,5 +147,10 @@ fn opaque(address: Addr) -> Addr {
 /// Replaces `old` with `new` at `word`, unless another task has changed it.
 #[inline(always)]
 pub fn compare_and_swap(word: Addr, old: u32, new: u32) -> bool {
-    CompareAndSwap(old, new, word) != 0
+    // The system's atomics are the point of `classic`. The others save the call.
+    if cfg!(feature = "classic") {
+        CompareAndSwap(old, new, word) != 0
+    } else {
+        exchange(word, old, new)
+    }
 }

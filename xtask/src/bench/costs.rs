@@ -16,6 +16,8 @@ const REPEATS: u32 = 2000;
 const OPERATIONS: &[(&str, &str)] = &[
     ("retain", "Retain"),
     ("release", "Release, not the last"),
+    ("retain-table", "Retain of an object with a weak reference"),
+    ("release-table", "Release of such an object"),
     ("nonatomic", "Nonatomic retain and release"),
     ("allocate", "Allocation and last release"),
     ("weak", "Weak load"),
@@ -92,7 +94,8 @@ pub fn run(args: &Args) -> Result<()> {
     for &(operation, label) in OPERATIONS {
         let mut cells = vec![label.to_owned()];
         for design in Design::ALL {
-            if design == Design::Classic && matches!(operation, "weak" | "unowned") {
+            let is_weak = matches!(operation, "weak" | "unowned") || operation.ends_with("-table");
+            if design == Design::Classic && is_weak {
                 cells.push("refused".into());
                 continue;
             }

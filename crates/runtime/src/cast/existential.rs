@@ -2,9 +2,10 @@
 
 use alloc::vec::Vec;
 
+use swift9_abi::layout::VALUE_BUFFER;
 use swift9_abi::records::{Container, Existential, Kind, Metadata, Shape};
 use swift9_abi::types::{Argument, Bindings, Type};
-use swift9_abi::{Addr, Memory};
+use swift9_abi::{Addr, Memory, WORD};
 
 use super::Place;
 use crate::guest::{G, read, write, write_words};
@@ -14,7 +15,7 @@ use crate::metadata::builtin::UNKNOWN_OBJECT;
 use crate::metadata::conformance;
 use crate::metadata::requirements::{self, inherits};
 use crate::values::Value;
-use crate::values::existential::prepare;
+use crate::values::existential::{prepare, stored_type};
 
 pub(super) fn cast(to: Place, container: Container, from: Place) -> bool {
     let fits = match container {
@@ -43,6 +44,32 @@ pub(super) fn cast(to: Place, container: Container, from: Place) -> bool {
         Container::Class | Container::Metatype => to.at,
     };
     from.ty.copy(value, from.at);
+    true
+}
+
+/// The usual cast, from one opaque existential to another whose protocols its value has. It moves
+/// the value's bits, or its box, as they are. False if this is no such cast.
+#[inline(always)]
+pub(super) fn convert(to: Addr, target: Metadata, from: Addr, source: Metadata) -> bool {
+    let is_opaque = |ty: Metadata| {
+        ty.kind(G) == Kind::EXISTENTIAL && Existential(ty.0).container(G) == Container::Opaque
+    };
+    if !is_opaque(target) || !is_opaque(source) {
+        return false;
+    }
+    let protocols = Existential(target.0).protocols(G);
+    // With no protocol, the source itself is a value that fits.
+    if protocols.len() == 0 {
+        return false;
+    }
+    let (ty, tables) = (stored_type(from), to.word(Container::Opaque.tables_word()));
+    for (index, protocol) in (0..).zip(protocols) {
+        let Some(table) = conformance::find(ty, protocol) else {
+            return false;
+        };
+        write(tables.word(index), table);
+    }
+    write(to, read::<[u8; (VALUE_BUFFER + WORD) as usize]>(from));
     true
 }
 

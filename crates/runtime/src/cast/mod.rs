@@ -14,7 +14,8 @@ use crate::heap::boxes;
 use crate::image::{Library, Program, TYPES};
 use crate::metadata::requirements::inherits;
 use crate::values::Value;
-use crate::values::existential::{dynamic_type, open, open_all};
+use crate::values::existential::{Opaque, dynamic_type, open, open_all};
+use crate::values::tables::Behaviour;
 
 // The flags of `swift_dynamicCast`.
 const UNCONDITIONAL: u32 = 1;
@@ -105,6 +106,23 @@ fn blame(to: Metadata, from: Place) -> ! {
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_dynamicCast(
+    to: Addr,
+    from: Addr,
+    from_type: Metadata,
+    to_type: Metadata,
+    flags: u32,
+) -> bool {
+    if existential::convert(to, to_type, from, from_type) {
+        if flags & TAKE_ON_SUCCESS == 0 {
+            Opaque::adopt(to, from);
+        }
+        return true;
+    }
+    cast_in_general(to, from, from_type, to_type, flags)
+}
+
+#[inline(never)]
+fn cast_in_general(
     to: Addr,
     from: Addr,
     from_type: Metadata,

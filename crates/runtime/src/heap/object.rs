@@ -94,6 +94,9 @@ fn escaped_deinit(object: Addr, count: u32) -> ! {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn swift_deallocClassInstance(object: Addr) {
+    if Current::quick_dispose(object) {
+        return;
+    }
     match Current::extra_strong(object) {
         None | Some(0) => Current::dispose(object),
         Some(extra) => escaped_deinit(object, extra + 1),

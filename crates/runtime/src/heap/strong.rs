@@ -6,7 +6,7 @@ use swift9_abi::{Addr, LEAST_VALID_POINTER, Memory};
 
 use super::designs::{Current, Design};
 use crate::fatal::{Text, report};
-use crate::guest::{G, call, observe, write};
+use crate::guest::{G, call, function_address, observe, write};
 use crate::toolbox::{CFGetRetainCount, CFRelease, CFRetain};
 
 /// The bits of a bridge object that are flags, not address.
@@ -50,9 +50,13 @@ fn release(object: Addr, count: u32) {
     } else if !is_swift_object(G, object) {
         release_foreign(object, count);
     } else if Current::release(object, count) {
-        let destroyer = G.pointer(Metadata(G.pointer(object)).destroyer_slot());
-        call::<()>(destroyer, (object,));
+        call::<()>(destroyer(object), (object,));
     }
+}
+
+#[inline(always)]
+fn destroyer(object: Addr) -> Addr {
+    G.pointer(Metadata(G.pointer(object)).destroyer_slot())
 }
 
 /// Changes the count word with a plain store, if `change` has a new one.
@@ -69,7 +73,7 @@ fn store_plainly(object: Addr, change: impl FnOnce(u32) -> Option<u32>) -> bool 
     new.map(|new| write(object + COUNT_WORD, new)).is_some()
 }
 
-// The nonatomic entry points leave all else to one call, so that their usual path has no frame.
+// The entry points leave all else to one call, so that their usual path has no frame.
 
 #[inline(never)]
 fn retain_otherwise(reference: Addr, count: u32) -> Addr {
@@ -78,16 +82,19 @@ fn retain_otherwise(reference: Addr, count: u32) -> Addr {
 }
 
 #[inline(never)]
-fn release_otherwise(object: Addr, count: u32) {
+extern "C" fn release_otherwise(object: Addr, count: u32) {
     release(object, count);
 }
 
 #[inline(always)]
 fn retain_entry(atomic: bool, reference: Addr, flags: u32, count: u32) -> Addr {
     let object = reference.untagged(flags);
-    if atomic {
-        retain(object, count);
-    } else if !store_plainly(object, |word| Current::retained(word, count)) {
+    let done = if atomic {
+        !is_object(object) || is_swift_object(G, object) && Current::quick_retain(object, count)
+    } else {
+        store_plainly(object, |word| Current::retained(word, count))
+    };
+    if !done {
         return retain_otherwise(reference, count);
     }
     reference
@@ -95,11 +102,22 @@ fn retain_entry(atomic: bool, reference: Addr, flags: u32, count: u32) -> Addr {
 
 #[inline(always)]
 fn release_entry(atomic: bool, object: Addr, count: u32) {
-    if atomic {
-        release(object, count);
-    } else if !store_plainly(object, |word| Current::released(word, count)) {
-        release_otherwise(object, count);
-    }
+    let last = if !atomic {
+        store_plainly(object, |word| Current::released(word, count)).then_some(false)
+    } else if !is_object(object) {
+        Some(false)
+    } else if is_swift_object(G, object) {
+        Current::quick_release(object, count)
+    } else {
+        None
+    };
+    let next = match last {
+        Some(false) => return,
+        Some(true) => destroyer(object),
+        None => function_address!(release_otherwise),
+    };
+    // A destroyer ignores the count.
+    call::<()>(next, (object, count));
 }
 
 /// Defines retain and release, by one and by many, for references with these flag bits.

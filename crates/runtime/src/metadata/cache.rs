@@ -66,10 +66,16 @@ impl Cache {
         }
     }
 
+    #[inline(always)]
+    fn entry(&self, head: u32, tail: &[u32]) -> Option<Addr> {
+        let (_, entry) = probe(Addr(self.table.get()).non_null()?, head, tail);
+        entry.non_null()
+    }
+
     #[inline]
     pub fn get(&self, head: u32, tail: &[u32]) -> Option<Addr> {
-        let (_, entry) = probe(Addr(self.table.get()).non_null()?, head, tail);
-        entry.non_null().map(|entry| G.pointer(entry.word(VALUE)))
+        let entry = self.entry(head, tail)?;
+        Some(G.pointer(entry.word(VALUE)))
     }
 
     /// Adds an entry, while holding [`LOCK`].
@@ -118,5 +124,52 @@ impl Cache {
                 value
             })
         })
+    }
+}
+
+/// The entries of a [`Cache`] that were last found, one for each head as far as there is room.
+/// It serves a cache whose heads fix the length of their tails, which it saves finding out.
+pub struct Recent([Shared; 128]);
+
+impl Recent {
+    pub const fn new() -> Self {
+        Self([const { Shared::new(0) }; _])
+    }
+
+    #[inline(always)]
+    fn slot(&self, head: u32) -> &Shared {
+        &self.0[(head / WORD) as usize % self.0.len()]
+    }
+
+    /// The last entry for `head`.
+    #[inline(always)]
+    fn last(&self, head: u32) -> Option<Addr> {
+        let entry = Addr(self.slot(head).get()).non_null()?;
+        (G.word(entry.word(HEAD)) == head).then_some(entry)
+    }
+
+    /// The value for `head` and one or two words at `tail`, if that was its last key. A loop over
+    /// longer keys would cost the caller a frame.
+    #[inline(always)]
+    pub fn get(&self, head: u32, tail: Addr) -> Option<Addr> {
+        let entry = self.last(head)?;
+        let same = |index| G.word(entry.word(TAIL + index)) == G.word(tail.word(index));
+        let length = G.word(entry.word(LENGTH));
+        (length == 1 && same(0) || length == 2 && same(0) && same(1))
+            .then(|| G.pointer(entry.word(VALUE)))
+    }
+
+    /// The length of the tails of `head`, if it is known.
+    #[inline(always)]
+    pub fn length(&self, head: u32) -> Option<u32> {
+        self.last(head).map(|entry| G.word(entry.word(LENGTH)))
+    }
+
+    /// Looks in `cache`, and remembers what it finds.
+    #[inline(always)]
+    pub fn find(&self, cache: &Cache, head: u32, tail: &[u32]) -> Option<Addr> {
+        let entry = cache.entry(head, tail)?;
+        self.slot(head).set(entry.0);
+        Some(G.pointer(entry.word(VALUE)))
     }
 }

@@ -8,16 +8,21 @@ use swift9_abi::records::{
 };
 use swift9_abi::{Addr, Memory, WORD};
 
-use super::cache::{Cache, LOCK};
+use super::cache::{Cache, LOCK, Recent};
 use super::class;
 use super::packs::swift_allocateMetadataPack;
-use super::state::{Completer, Request, complete, find_or_complete, swift_checkMetadataState};
+use super::state::{
+    Completer, Request, State, all_are_complete, complete, find_or_complete,
+    swift_checkMetadataState,
+};
 use crate::guest::{G, Pair, address_of, call, copy, observe, publish, slice, write};
 use crate::heap::memory::permanent;
 use crate::values::tables::{layouts, writable_table, write_layout};
 
 /// By descriptor, and for a generic type by its types and packs. Witness tables follow from those.
 static NOMINAL: Cache = Cache::new();
+/// Of those, generic types without packs.
+static RECENT: Recent = Recent::new();
 
 fn signature(descriptor: Context) -> Generics {
     descriptor
@@ -31,8 +36,28 @@ extern "C" fn swift_getGenericMetadata(
     arguments: Addr,
     descriptor: Context,
 ) -> Pair {
+    match RECENT.get(descriptor.0.0, arguments) {
+        Some(ty) if all_are_complete() => Pair::new(ty, State::COMPLETE.0),
+        _ => generic_metadata(request, arguments, descriptor),
+    }
+}
+
+#[inline(never)]
+fn generic_metadata(request: Request, arguments: Addr, descriptor: Context) -> Pair {
+    let head = descriptor.0.0;
+    let length = RECENT.length(head).or_else(|| {
+        let generics = signature(descriptor);
+        (!generics.has_packs(G)).then(|| key_length(generics))
+    });
+    let found = length.and_then(|length| RECENT.find(&NOMINAL, head, slice(arguments, length)));
+    let ty = found.map_or_else(|| instantiate(descriptor, arguments), Metadata);
+    swift_checkMetadataState(request, ty)
+}
+
+#[inline(never)]
+fn instantiate(descriptor: Context, arguments: Addr) -> Metadata {
     let generics = signature(descriptor);
-    let ty = if generics.has_packs(G) {
+    if generics.has_packs(G) {
         let arguments = with_permanent_packs(generics, arguments);
         instance(
             descriptor,
@@ -42,8 +67,12 @@ extern "C" fn swift_getGenericMetadata(
         )
     } else {
         instance(descriptor, generics, 0, arguments)
-    };
-    swift_checkMetadataState(request, ty)
+    }
+}
+
+fn key_length(generics: Generics) -> u32 {
+    let parameters = generics.parameters(G);
+    parameters.filter(|parameter| parameter.is_key()).count() as u32
 }
 
 #[cold]
@@ -59,13 +88,8 @@ fn with_permanent_packs(generics: Generics, arguments: Addr) -> Vec<u32> {
     words
 }
 
-#[inline]
 fn instance(descriptor: Context, generics: Generics, shapes: u32, arguments: Addr) -> Metadata {
-    let types = generics
-        .parameters(G)
-        .filter(|parameter| parameter.is_key())
-        .count() as u32;
-    let key = slice(arguments.word(shapes), types);
+    let key = slice(arguments.word(shapes), key_length(generics));
     find_or_complete(&NOMINAL, descriptor.0.0, key, || {
         let pattern = descriptor.pattern(G);
         let ty = call(G.relative(pattern), (descriptor, arguments, pattern));

@@ -87,12 +87,19 @@ fn state_among(pending: &[Pending], ty: Metadata) -> State {
     }
 }
 
+/// Whether every record that has been found so far is complete.
+#[inline(always)]
+pub fn all_are_complete() -> bool {
+    PENDING_COUNT.get() == 0
+}
+
 /// How complete `ty` is. If another task is making metadata, this waits for it.
 #[inline]
 pub fn state_of(ty: Metadata) -> State {
-    match PENDING_COUNT.get() {
-        0 => State::COMPLETE,
-        _ => pending_state_of(ty),
+    if all_are_complete() {
+        State::COMPLETE
+    } else {
+        pending_state_of(ty)
     }
 }
 

@@ -16,7 +16,9 @@ use crate::metadata::structural::swift_getMetatypeMetadata;
 /// A buffer with a value or its box, then the value's type.
 pub struct Opaque;
 
-fn stored_type(container: Addr) -> Metadata {
+/// The type of the value in an opaque container.
+#[inline]
+pub fn stored_type(container: Addr) -> Metadata {
     Metadata(G.pointer(container + VALUE_BUFFER))
 }
 

@@ -120,16 +120,26 @@ impl Design for Compact {
 
     #[inline(always)]
     fn retain(object: Addr, count: u32) {
-        if !packed::quick_retain(PACKING, object, count) {
+        if !Self::quick_retain(object, count) {
             update(object, move |counts| counts.extra_strong = counts.extra_strong.saturating_add(count));
         }
     }
 
     #[inline(always)]
     fn release(object: Addr, count: u32) -> bool {
-        packed::quick_release(PACKING, object, count)
+        Self::quick_release(object, count)
             .or_else(|| update(object, move |counts| packed::drop_strong(counts, count)))
             .unwrap_or(false)
+    }
+
+    #[inline(always)]
+    fn quick_retain(object: Addr, count: u32) -> bool {
+        packed::quick_retain(PACKING, object, count, |_| false)
+    }
+
+    #[inline(always)]
+    fn quick_release(object: Addr, count: u32) -> Option<bool> {
+        packed::quick_release(PACKING, object, count, |_| false)
     }
 
     fn try_retain(object: Addr) -> bool {
@@ -142,9 +152,14 @@ impl Design for Compact {
 
     #[inline]
     fn dispose(object: Addr) {
-        if !packed::quick_dispose(PACKING, object) {
+        if !Self::quick_dispose(object) {
             slow_dispose(object);
         }
+    }
+
+    #[inline(always)]
+    fn quick_dispose(object: Addr) -> bool {
+        packed::quick_dispose(PACKING, object)
     }
 
     fn retain_unowned(object: Addr, count: u32) {

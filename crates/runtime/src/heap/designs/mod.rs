@@ -77,6 +77,19 @@ pub trait Design {
     /// Returns true if the caller must now run the destroyer.
     fn release(object: Addr, count: u32) -> bool;
 
+    /// The usual retain, which should call nothing, so that it needs no frame. False if not done.
+    #[inline(always)]
+    fn quick_retain(object: Addr, count: u32) -> bool {
+        Self::retain(object, count);
+        true
+    }
+
+    /// The usual release, likewise: whether it was the last, or none if not done.
+    #[inline(always)]
+    fn quick_release(object: Addr, count: u32) -> Option<bool> {
+        Some(Self::release(object, count))
+    }
+
     /// Retains the object unless its `deinit` has begun.
     fn try_retain(object: Addr) -> bool;
 
@@ -85,6 +98,12 @@ pub trait Design {
 
     /// The object's fields are gone: frees its memory as soon as the design allows.
     fn dispose(object: Addr);
+
+    /// The same for an object that nothing refers to, if that is quick to see. False if not done.
+    #[inline(always)]
+    fn quick_dispose(_object: Addr) -> bool {
+        false
+    }
 
     /// Stops the program if the design has no weak or unowned references.
     fn permit_weak() {}

@@ -35,15 +35,29 @@ pub fn released(packing: Packing, word: u32, count: u32) -> Option<u32> {
 }
 
 /// The usual retain: of an inline count, or of an immortal object. False if not done.
+/// `otherwise` gets any other word, and says whether it has done the work.
 #[inline(always)]
-pub fn quick_retain(packing: Packing, object: Addr, count: u32) -> bool {
+pub fn quick_retain(
+    packing: Packing,
+    object: Addr,
+    count: u32,
+    otherwise: impl FnOnce(u32) -> bool,
+) -> bool {
     let old = word_of(object);
-    retained(packing, old, count).map_or(old >= IMMORTAL, |new| replace(object, old, new))
+    match retained(packing, old, count) {
+        Some(new) => replace(object, old, new),
+        None => old >= IMMORTAL || otherwise(old),
+    }
 }
 
 /// The usual release: whether it was the last, or none if not done.
 #[inline(always)]
-pub fn quick_release(packing: Packing, object: Addr, count: u32) -> Option<bool> {
+pub fn quick_release(
+    packing: Packing,
+    object: Addr,
+    count: u32,
+    otherwise: impl FnOnce(u32) -> bool,
+) -> Option<bool> {
     let old = word_of(object);
     if let Some(new) = released(packing, old, count) {
         replace(object, old, new).then_some(false)
@@ -52,7 +66,7 @@ pub fn quick_release(packing: Packing, object: Addr, count: u32) -> Option<bool>
         publish(object + COUNT_WORD, packing.deinitializing());
         Some(true)
     } else {
-        (old >= IMMORTAL).then_some(false)
+        (old >= IMMORTAL || otherwise(old)).then_some(false)
     }
 }
 
@@ -66,10 +80,14 @@ pub fn quick_dispose(packing: Packing, object: Addr) -> bool {
     alone
 }
 
+/// The sum of two counts, if a side table holds it.
+#[inline(always)]
+pub fn sum(total: u32, count: u32) -> Option<u32> {
+    total.checked_add(count).filter(|&sum| sum <= MAX_COUNT)
+}
+
 pub fn add(total: &mut u32, count: u32, kind: &str) {
-    *total = (total.checked_add(count))
-        .filter(|&sum| sum <= MAX_COUNT)
-        .unwrap_or_else(|| too_many(kind));
+    *total = sum(*total, count).unwrap_or_else(|| too_many(kind));
 }
 
 pub fn subtract(total: &mut u32, count: u32, kind: &str) {

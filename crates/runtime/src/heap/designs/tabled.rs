@@ -1,13 +1,14 @@
 //! Counts that stay in the word while they fit, and then move to a side table for good.
 
 use swift9_abi::Addr;
-use swift9_abi::counts::{Counts, Life, Packing, SideTable, Word};
+use swift9_abi::counts::{Counts, Life, NOT_INLINE, Packing, SideTable, Word};
 
 use super::Design;
 use super::packed::{self, add, subtract, word_of};
-use crate::guest::G;
+use crate::guest::{G, publish, read, write};
 use crate::heap::memory;
 use crate::sync::spin_locked;
+use crate::toolbox::compare_and_swap;
 
 /// What tells such designs apart: how the word is divided, and what a weak reference is.
 pub trait Tabled {
@@ -35,6 +36,19 @@ pub fn update_table<R>(table: SideTable, change: impl FnOnce(&mut Counts) -> R) 
         counts,
         table: Some(table),
     }
+}
+
+/// Changes the strong count alone, if `word` points to a table and nobody has locked it.
+#[inline(always)]
+fn change_strong(word: u32, change: impl FnOnce(u32) -> Option<u32>) -> bool {
+    let table = SideTable::of_count_word(word);
+    if word & NOT_INLINE == 0 || !compare_and_swap(table.lock(), 0, 1) {
+        return false;
+    }
+    let extra = table.extra_strong();
+    let changed = change(read(extra)).map(|new| write(extra, new));
+    publish(table.lock(), 0);
+    changed.is_some()
 }
 
 /// Changes the counts of `object` in one step, unless it is immortal.
@@ -134,15 +148,28 @@ impl<D: Tabled> Design for D {
 
     #[inline(always)]
     fn retain(object: Addr, count: u32) {
-        if !packed::quick_retain(D::PACKING, object, count) {
+        if !Self::quick_retain(object, count) {
             slow_retain::<D>(object, count);
         }
     }
 
     #[inline(always)]
     fn release(object: Addr, count: u32) -> bool {
-        packed::quick_release(D::PACKING, object, count)
-            .unwrap_or_else(|| slow_release::<D>(object, count))
+        Self::quick_release(object, count).unwrap_or_else(|| slow_release::<D>(object, count))
+    }
+
+    #[inline(always)]
+    fn quick_retain(object: Addr, count: u32) -> bool {
+        packed::quick_retain(D::PACKING, object, count, |word| {
+            change_strong(word, |extra| packed::sum(extra, count))
+        })
+    }
+
+    #[inline(always)]
+    fn quick_release(object: Addr, count: u32) -> Option<bool> {
+        packed::quick_release(D::PACKING, object, count, |word| {
+            change_strong(word, |extra| extra.checked_sub(count))
+        })
     }
 
     fn try_retain(object: Addr) -> bool {
@@ -155,9 +182,14 @@ impl<D: Tabled> Design for D {
 
     #[inline]
     fn dispose(object: Addr) {
-        if !packed::quick_dispose(D::PACKING, object) {
+        if !Self::quick_dispose(object) {
             slow_dispose::<D>(object);
         }
+    }
+
+    #[inline(always)]
+    fn quick_dispose(object: Addr) -> bool {
+        packed::quick_dispose(D::PACKING, object)
     }
 
     fn retain_unowned(object: Addr, count: u32) {
