@@ -9,6 +9,7 @@ mod error;
 mod fixup;
 mod image;
 mod job;
+mod kept;
 mod layout;
 mod live;
 mod macho;
@@ -24,6 +25,7 @@ mod xcoff;
 pub use error::{Error, Referrer, UndefinedSymbol};
 pub use image::{Export, Image, Import, Place, Pointer, Segment, Symbol, SymbolKind, Value};
 pub use job::{Demangler, ImportLibrary, Input, Job, Role};
+pub use kept::Kept;
 pub use macho::DARWIN_PREFIX;
 pub use pef::SYSTEM_PREFIX;
 
@@ -48,4 +50,12 @@ pub fn lay_out<'a>(job: &'a Job) -> Result<Image<'a>, Error> {
     let mut image = patch::build_image(&program, &roots, &live, &layout)?;
     image.dwarf = dwarf::link(job, &program, &layout)?;
     Ok(image)
+}
+
+/// Lists what a link of `job` keeps, and why.
+pub fn why_kept(job: &Job) -> Result<Vec<Kept>, Error> {
+    let mut program = program::Program::load(job)?;
+    let roots = live::Roots::of(job, &mut program);
+    let live = live::mark(&mut program, &roots)?;
+    kept::list(job, &program, &live)
 }

@@ -1,5 +1,6 @@
 //! Dead stripping: finds the atoms that the entry points and exports reach.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::fixup::{Fixup, Kind, Reference, Target};
@@ -59,6 +60,8 @@ pub struct Live {
     fixups: Vec<Fixup>,
     /// The Swift records among them, in the order of the inputs.
     pub records: Vec<(AtomId, RecordKind)>,
+    /// Each atom in the order of its finding, and the one that first needed it.
+    pub keepers: Vec<(AtomId, Option<AtomId>)>,
 }
 
 impl Live {
@@ -86,16 +89,17 @@ pub fn mark(program: &mut Program, roots: &Roots) -> Result<Live, Error> {
         kept: AtomMap::new(),
         fixups: Vec::new(),
         records: Vec::new(),
+        keepers: Vec::new(),
     };
     let mut marker = Marker {
         program,
         live,
-        queue: Vec::new(),
+        queue: VecDeque::new(),
     };
     marker.queue.extend(
         roots
             .iter()
-            .filter_map(|root| Some(root.to.definition()?.atom)),
+            .filter_map(|root| Some((root.to.definition()?.atom, None))),
     );
     // A record that is kept can reach the descriptors that others wait for.
     loop {
@@ -110,7 +114,9 @@ pub fn mark(program: &mut Program, roots: &Roots) -> Result<Live, Error> {
         });
         for record in ready {
             records.push((record.atom, record.kind));
-            marker.queue.push(record.atom);
+            // Of a conformance's two parties, the type says more.
+            let keeper = record.needs.into_iter().flatten().last();
+            marker.queue.push_back((record.atom, keeper));
         }
         if marker.queue.is_empty() {
             records.sort_by_key(|&(atom, _)| atom);
@@ -122,15 +128,19 @@ pub fn mark(program: &mut Program, roots: &Roots) -> Result<Live, Error> {
 struct Marker<'p, 'a> {
     program: &'p mut Program<'a>,
     live: Live,
-    queue: Vec<AtomId>,
+    /// Atoms and what needs them. The oldest goes first, so that chains of keepers are short.
+    queue: VecDeque<(AtomId, Option<AtomId>)>,
 }
 
 impl Marker<'_, '_> {
     fn drain(&mut self) -> Result<(), Error> {
         loop {
             self.live.kept.cover(&self.program.atoms);
-            match self.queue.pop() {
-                Some(atom) if self.live.kept[atom].is_none() => self.keep(atom)?,
+            match self.queue.pop_front() {
+                Some((atom, keeper)) if self.live.kept[atom].is_none() => {
+                    self.live.keepers.push((atom, keeper));
+                    self.keep(atom)?;
+                }
                 Some(_) => {}
                 None => return Ok(()),
             }
@@ -156,17 +166,18 @@ impl Marker<'_, '_> {
         let first = live.fixups.len();
         program.fixups(atom, 0..size, &mut live.fixups)?;
         live.kept[atom] = Some(first as u32..live.fixups.len() as u32);
+        let mut need = |needed| queue.push_back((needed, Some(atom)));
         for fixup in &live.fixups[first..] {
             if let Kind::Relative { base } = fixup.kind
                 && base != atom
             {
-                queue.push(base);
+                need(base);
             }
             let Target::Atom(target) = fixup.to.target else {
                 continue;
             };
             if !fixup.to.optional {
-                queue.push(target);
+                need(target);
             }
             if class == Class::Constant
                 && matches!(fixup.kind, Kind::Relative { .. })
@@ -176,7 +187,7 @@ impl Marker<'_, '_> {
             }
         }
         if swift::is_mangled_name(name) {
-            queue.extend(swift::standard_descriptors(&program.globals, bytes));
+            swift::standard_descriptors(&program.globals, bytes).for_each(need);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use swift9_link::{ImportLibrary, Job, SYSTEM_PREFIX};
+use swift9_link::{ImportLibrary, Job, Kept, SYSTEM_PREFIX};
 use swift9_roms::Design;
 
 use crate::compile::{Compiler, Role};
@@ -44,6 +44,16 @@ impl Toolchain {
         let (compiled, diagnostics) = self.compile(build, &inputs)?;
         let image = self.link(build, compiled, &inputs, &Guest::prepare(self)?)?;
         Ok(Built { image, diagnostics })
+    }
+
+    /// As [`Self::build`], and also lists what the linker kept.
+    pub fn build_explained(&self, build: &Build) -> Result<(Built, Vec<Kept>)> {
+        let inputs = Inputs::sort(&build.inputs)?;
+        let (compiled, diagnostics) = self.compile(build, &inputs)?;
+        self.with_job(build, compiled, &inputs, &Guest::prepare(self)?, |job| {
+            let image = write_image(build.format, job)?;
+            Ok((Built { image, diagnostics }, swift9_link::why_kept(job)?))
+        })
     }
 
     /// The objects of a build, and the compilers' warnings.
@@ -94,6 +104,20 @@ impl Toolchain {
         inputs: &Inputs,
         guest: &Guest,
     ) -> Result<Vec<u8>> {
+        self.with_job(build, compiled, inputs, guest, |job| {
+            write_image(build.format, job)
+        })
+    }
+
+    /// Gives `work` the linker's job for a build.
+    fn with_job<T>(
+        &self,
+        build: &Build,
+        compiled: Compiled,
+        inputs: &Inputs,
+        guest: &Guest,
+        work: impl FnOnce(&Job) -> Result<T>,
+    ) -> Result<T> {
         let Build {
             product, format, ..
         } = *build;
@@ -115,7 +139,7 @@ impl Toolchain {
             Design::default().image(),
         )?);
         let system = SystemLibrary::imports(parts.calls_init_graf);
-        let (link, main): (fn(&Job) -> _, _) = match format {
+        let main = match format {
             Format::Pef => {
                 libraries.extend(system.map(|mut library| {
                     // For `guest/tasks.c`.
@@ -126,11 +150,11 @@ impl Toolchain {
                     library.symbols.extend(Vec::from_iter(wrapped));
                     library
                 }));
-                (swift9_link::link, "__start")
+                "__start"
             }
             Format::MachO => {
                 libraries.extend(darwin::libraries(system));
-                (swift9_link::link_macho, darwin::MAIN)
+                darwin::MAIN
             }
         };
 
@@ -143,7 +167,7 @@ impl Toolchain {
             .iter()
             .map(|object| object.as_input(swift9_link::Role::Library));
         let demangler = |names: &[&str]| self.demangle(names).map_err(std::io::Error::other);
-        Ok(link(&Job {
+        work(&Job {
             inputs: ordinary.chain(support).collect(),
             libraries,
             main: application.then(|| main.into()),
@@ -151,8 +175,15 @@ impl Toolchain {
             export_all: !application,
             demangler: Some(&demangler),
             ..Job::default()
-        })?)
+        })
     }
+}
+
+fn write_image(format: Format, job: &Job) -> Result<Vec<u8>> {
+    Ok(match format {
+        Format::Pef => swift9_link::link(job)?,
+        Format::MachO => swift9_link::link_macho(job)?,
+    })
 }
 
 /// Every object but Swift's, each with the input that it came from.

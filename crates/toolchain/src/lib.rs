@@ -55,6 +55,7 @@ pub use package::{Package, Platform, TestMethod, TestProgram};
 pub use progress::Progress;
 pub use prune::Unused;
 pub use request::{Build, Format, Module, Product};
+pub use swift9_link::Kept;
 pub use xcoff::ObjectFile;
 
 /// The one version of Swift that the runtime's ABI matches.

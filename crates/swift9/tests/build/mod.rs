@@ -97,6 +97,36 @@ fn a_program_calls_a_shared_library() {
 }
 
 #[test]
+fn why_kept_follows_calls_and_pointers() {
+    let source = "char table[1000] = {1};
+        int unused(void) { return 1; }
+        int leaf(int n) { return table[n]; }
+        int (*volatile pointer)(int) = leaf;
+        int main(int argc, char **argv) { return pointer(argc); }";
+    let folder = Project::with(&[("main.c", source)]);
+    stdout(&folder, "build main.c -Onone --why-kept kept.tsv");
+    let table = folder.read("kept.tsv");
+    let row = |name| {
+        let mut rows = table.lines().map(|line| Vec::from_iter(line.split('\t')));
+        rows.find(|row| row[4] == name && row[5] != name)
+    };
+    assert_eq!(row("unused"), None);
+    assert_eq!(
+        row("table").unwrap(),
+        ["0", "1000", "0", "1000", "table", "leaf"]
+    );
+    let (pointer, leaf) = (row("pointer").unwrap(), row("leaf").unwrap());
+    assert_eq!([pointer[5], leaf[5]], ["main", "pointer"]);
+    assert_ne!(leaf[2], "0");
+    assert_eq!([pointer[0], pointer[2]], [leaf[2], "0"]);
+
+    stdout(&folder, "build main.c -Onone -o plain.pef");
+    folder.sh("cmp main.pef plain.pef").expect(0, &[]);
+    let over_the_source = folder.sh("swift9 build main.c --why-kept main.c");
+    over_the_source.expect(125, &["would overwrite an input"]);
+}
+
+#[test]
 fn a_failed_build_shows_diagnostics_and_keeps_the_old_output() {
     let folder = Project::with(&[
         ("bad.swift", "let x: Int = y"),

@@ -2,6 +2,7 @@
 
 mod mac_file;
 mod resources;
+mod why_kept;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
@@ -38,6 +39,9 @@ pub struct Args {
     /// Make a Swift module in the folder OUT, for builds with `-I OUT` to import
     #[arg(long, value_name = "NAME", conflicts_with_all = ["shared", "format", "module_name"])]
     module: Option<String>,
+    /// List each function and datum that is linked in, with its size and what needs it
+    #[arg(long, value_name = "FILE", conflicts_with = "module")]
+    why_kept: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
     #[command(flatten)]
@@ -332,6 +336,10 @@ fn build_package(mut args: Args, folder: &Path) -> anyhow::Result<ExitCode> {
         !args.shared && args.module.is_none(),
         "--shared and --module do not apply to a package"
     );
+    ensure!(
+        args.why_kept.is_none(),
+        "--why-kept needs a program's files, since a package's link may come from the cache"
+    );
     let resources = args.options.take_resources(&mut Vec::new())?;
     let (named, format) = (package::product(&args.inputs)?, args.options.format);
     let (toolchain, package, options) = args.options.open_package(folder)?;
@@ -420,7 +428,16 @@ pub fn execute(mut args: Args) -> anyhow::Result<ExitCode> {
     } else {
         Product::Application
     };
-    let built = args.options.build(&toolchain()?, args.inputs, product)?;
+    let built = match &args.why_kept {
+        None => args.options.build(&toolchain()?, args.inputs, product)?,
+        Some(path) => {
+            guard.allow("--why-kept", path)?;
+            let made = toolchain()?.build_explained(&args.options.request(args.inputs, product));
+            let (built, kept) = report(made, |(built, _)| &built.diagnostics)?;
+            write_atomically(path, why_kept::table(&kept).as_bytes())?;
+            built
+        }
+    };
     write_program(
         built.image,
         format,
