@@ -2,8 +2,12 @@
 //!
 //! `cargo xtask roms` rebuilds them from `crates/runtime`.
 
+mod names;
+
 use std::fmt;
 use std::str::FromStr;
+
+pub use names::{meaning, short_name};
 
 /// The name under which programs import the runtime.
 pub const LIBRARY_NAME: &str = "SwiftRuntime";

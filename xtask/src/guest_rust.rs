@@ -19,8 +19,8 @@ const PACKAGES: [&str; 4] = ["rustc-web", "cargo-web", "rust-web-src", "rust-web
 /// when they add the next, so later ones have to be accepted.
 const OLDEST: u32 = 96;
 
-/// Lines and inlined calls, from which `rom_lines` makes the images' DWARF.
-const DEBUG_FLAG: &str = "-Cdebuginfo=line-tables-only";
+/// What `rom_dwarf` makes the images' DWARF from. Version 3 cannot describe a computed value.
+const DEBUG_FLAGS: [&str; 2] = ["-Cdebuginfo=2", "-Cdwarf-version=4"];
 
 /// The unpacked packages.
 pub struct GuestRust {
@@ -94,7 +94,7 @@ impl GuestRust {
         let flag =
             |(path, name): (PathBuf, _)| format!("--remap-path-prefix={}={name}", path.display());
         let flags = renamed.into_iter().map(flag);
-        flags.chain([DEBUG_FLAG.into()]).collect()
+        flags.chain(DEBUG_FLAGS.map(Into::into)).collect()
     }
 }
 

@@ -23,7 +23,7 @@ const SOURCES: [&str; 3] = ["crates/runtime", "crates/abi/Cargo.toml", "crates/a
 pub fn write(design: Design, path: &Path) -> Result<()> {
     shell::run(&mut GuestRust::install()?.cargo("rustc", design))?;
     let image = link(&static_library()?)
-        .and_then(|image| crate::rom_lines::slim(&image))
+        .and_then(|image| crate::rom_dwarf::slim(&image))
         .with_context(|| format!("cannot link the {design} runtime"))?;
     // Rewriting an equal image would only make cargo rebuild all that embeds it.
     if fs::read(path).ok().as_ref() != Some(&image) {
