@@ -88,9 +88,9 @@ pub fn mark(program: &mut Program, roots: &Roots) -> Result<Live, Error> {
         records: Vec::new(),
     };
     let mut marker = Marker {
+        queue: swift::debugged_descriptors(program),
         program,
         live,
-        queue: Vec::new(),
     };
     marker.queue.extend(
         roots

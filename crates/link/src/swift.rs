@@ -1,5 +1,7 @@
 //! What dead stripping must know about Swift's metadata.
 
+use swift9_formats::dwarf::Part;
+
 use crate::fixup::Kind;
 use crate::program::{AtomId, Definition, Program, word_at};
 use crate::symbols::Globals;
@@ -7,6 +9,9 @@ use crate::{Error, Role};
 
 /// A record is one relative pointer to a descriptor.
 const RECORD_SIZE: u32 = 4;
+
+/// The longest name in DWARF that is searched for types.
+const MAX_TYPE_NAME: usize = 1024;
 
 // The fields of a conformance descriptor.
 const PROTOCOL_FIELD: u32 = 0;
@@ -157,7 +162,34 @@ pub fn is_mangled_name(symbol: &[u8]) -> bool {
 pub fn standard_descriptors(globals: &Globals, mangling: &[u8]) -> impl Iterator<Item = AtomId> {
     let symbols = standard_letters(mangling)
         .flat_map(|letters| [b"Mn", b"Mp"].map(|kind| [b"$sS", letters, kind].concat()));
-    symbols.filter_map(|symbol| Some(globals[globals.find(&symbol)?].value?.at.atom))
+    symbols.filter_map(|symbol| definition(globals, &symbol))
+}
+
+/// The descriptors of the types that the inputs' DWARF names, without which a debugger could not
+/// read their values. Like that, this can find too many.
+pub fn debugged_descriptors(program: &Program) -> Vec<AtomId> {
+    let sections = program.objects.iter().flat_map(|object| &object.sections);
+    let strings = sections.filter(|section| section.dwarf == Some(Part::Str));
+    let names = strings.flat_map(|section| section.bytes.split(|&byte| byte == 0));
+    let (globals, mut found) = (&program.globals, Vec::new());
+    for name in
+        names.filter(|it| it.starts_with(b"$s") && it.ends_with(b"D") && it.len() <= MAX_TYPE_NAME)
+    {
+        found.extend(standard_descriptors(globals, &name[2..]));
+        // Each generic argument has a name of its own, so only the start of one matters.
+        for end in (0..name.len()).filter(|&at| b"COV_".contains(&name[at])) {
+            let symbol = match name[end] {
+                b'_' => [&name[..end], b"Mp"].concat(),
+                _ => [&name[..=end], b"Mn"].concat(),
+            };
+            found.extend(definition(globals, &symbol));
+        }
+    }
+    found
+}
+
+fn definition(globals: &Globals, symbol: &[u8]) -> Option<AtomId> {
+    Some(globals[globals.find(symbol)?].value?.at.atom)
 }
 
 fn standard_letters(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {

@@ -50,26 +50,35 @@ fn async_part(symbol: &str) -> Option<String> {
     Some(format!("[resume {number}]"))
 }
 
+/// Debugging information names a type so. It keeps its modules, which tell it from others.
+fn is_type(name: &str) -> bool {
+    is_swift(name) && name.ends_with('D') && !name.ends_with("fD")
+}
+
 impl Toolchain {
+    /// A line for each of `names`.
+    fn demangle_swift(&self, names: Vec<&str>, style: &[&str]) -> Result<String> {
+        if names.is_empty() {
+            return Ok(String::new());
+        }
+        let scratch = files::scratch()?;
+        files::write(&scratch.path().join("names"), names.join("\n"))?;
+        let mut command = self.cross.host.tool("swift-demangle");
+        command.current_dir(scratch.path()).args(style);
+        process::run("swift-demangle", command.args(["--compact", "@names"]))
+    }
+
     /// Readable forms of Swift's and Rust's symbols, in order. Other names stay as they are.
     pub fn demangle(&self, names: &[&str]) -> Result<Vec<String>> {
-        let swift: Vec<&str> = names
-            .iter()
-            .copied()
-            .filter(|name| is_swift(name))
-            .collect();
-        let mut output = String::new();
-        if !swift.is_empty() {
-            let scratch = files::scratch()?;
-            files::write(&scratch.path().join("names"), swift.join("\n"))?;
-            let mut command = self.cross.host.tool("swift-demangle");
-            command
-                .current_dir(scratch.path())
-                .args(["--simplified", "--compact", "@names"]);
-            output = process::run("swift-demangle", &mut command)?;
-        }
-        let mut lines = output.lines();
+        let swift = names.iter().copied().filter(|name| is_swift(name));
+        let (types, others) = swift.partition(|name| is_type(name));
+        let types = self.demangle_swift(types, &[])?;
+        let others = self.demangle_swift(others, &["--simplified"])?;
+        let (mut types, mut lines) = (types.lines(), others.lines());
         let readable = |name: &&str| {
+            if is_type(name) {
+                return types.next().unwrap_or(name).into();
+            }
             let whole = match is_swift(name).then(|| lines.next()).flatten() {
                 Some(line) => mend(line),
                 None if name.starts_with(ASYNC_MAIN) && async_part(name).is_some() => {
