@@ -21,6 +21,7 @@ mod graph;
 mod report;
 pub mod snapshot;
 mod types;
+pub mod values;
 
 pub use export::{Graph, Selection};
 pub use graph::{Header, Heap, Problem, State, Strength};

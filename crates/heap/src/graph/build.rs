@@ -13,7 +13,6 @@ use crate::types::{Link, Sort, Unknown};
 
 impl Heap<'_> {
     pub(super) fn build(&mut self) {
-        self.find_compact_tables();
         self.add_nodes();
         let (mut found, box_name) = (Findings::default(), Rc::<str>::from("box"));
         for id in self.ids() {

@@ -55,14 +55,22 @@ impl Heap<'_> {
     }
 
     pub(crate) fn header(&self, object: Addr) -> Header {
+        let word = decode_count_word(
+            self.snapshot.design,
+            self.snapshot.word(object + COUNT_WORD),
+        );
+        self.header_with(word, Some(object))
+    }
+
+    /// The counts that `word` stands for. Only its `object` can lead to a table of `compact`'s.
+    pub(crate) fn header_with(&self, word: Word, object: Option<Addr>) -> Header {
         let (m, design) = (self.snapshot, self.snapshot.design);
-        let word = decode_count_word(design, m.word(object + COUNT_WORD));
         let (counts, side_table) = match word {
             Word::Immortal => return Header::only(State::Immortal, 0),
             Word::Table(table) => (table.counts(m), Some(table.0)),
             // Its low field only says that there is a table.
             Word::Inline(mut counts) if design == Design::Compact && counts.unowned != 0 => {
-                let table = self.compact_tables.get(&object).copied();
+                let table = object.and_then(|it| self.compact_tables.get(&it).copied());
                 let outside = table.map(|at| SideTable(at).counts(m)).unwrap_or_default();
                 (counts.unowned, counts.weak) = (outside.unowned, outside.weak);
                 (counts, table)

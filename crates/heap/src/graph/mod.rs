@@ -21,10 +21,11 @@ use crate::Snapshot;
 use crate::snapshot::{Block, Call};
 use crate::types::{Layouts, Sort};
 use blocks::BlockIndex;
-pub use elements::elements;
+pub use elements::{Element, elements};
 pub use header::Header;
+pub(crate) use header::TAG_BITS;
 pub(crate) use reach::Holder;
-pub use scalars::scalar_text;
+pub use scalars::{scalar_text, signed, string_bytes};
 
 /// The most problems that are listed.
 const MAX_PROBLEMS: usize = 50;
@@ -158,6 +159,14 @@ pub struct Heap<'a> {
 impl<'a> Heap<'a> {
     /// Reads every block, in time linear in their size.
     pub fn new(snapshot: &'a Snapshot) -> Self {
+        let mut heap = Self::unread(snapshot);
+        heap.build();
+        heap.mark();
+        heap
+    }
+
+    /// One that can read headers and find blocks, and has no nodes yet.
+    pub(crate) fn unread(snapshot: &'a Snapshot) -> Self {
         let mut heap = Self {
             snapshot,
             layouts: RefCell::new(Layouts::new(snapshot)),
@@ -169,8 +178,7 @@ impl<'a> Heap<'a> {
             problems: Vec::new(),
             problem_count: 0,
         };
-        heap.build();
-        heap.mark();
+        heap.find_compact_tables();
         heap
     }
 

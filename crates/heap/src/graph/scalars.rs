@@ -1,5 +1,7 @@
 //! Shows numbers and strings.
 
+use std::borrow::Cow;
+
 use swift9_abi::{Addr, Memory};
 
 use crate::Snapshot;
@@ -20,10 +22,7 @@ pub fn scalar_text(snapshot: &Snapshot, shape: &Shape, value: &[u8]) -> Option<S
     let bits = || number(value);
     Some(match (shape.style, value.len()) {
         (Style::Unsigned, 1..=8) => bits().to_string(),
-        (Style::Signed, size @ 1..=8) => {
-            let unused = 64 - 8 * size;
-            ((bits() as i64) << unused >> unused).to_string()
-        }
+        (Style::Signed, 1..=8) => signed(value).to_string(),
         (Style::Float, 4) => format!("{:?}", f32::from_bits(bits() as u32)),
         (Style::Float, 8) => format!("{:?}", f64::from_bits(bits())),
         (Style::Bool, 1) => (bits() != 0).to_string(),
@@ -32,18 +31,27 @@ pub fn scalar_text(snapshot: &Snapshot, shape: &Shape, value: &[u8]) -> Option<S
     })
 }
 
+/// The big-endian number in `value`, with its sign.
+pub fn signed(value: &[u8]) -> i128 {
+    let first = value.first().map_or(0, |byte| byte.cast_signed() >> 7);
+    (value.iter()).fold(first.into(), |sum: i128, &byte| sum << 8 | i128::from(byte))
+}
+
 fn string(snapshot: &Snapshot, value: &[u8]) -> String {
-    let quoted = |bytes: &[u8]| format!("{:?}", String::from_utf8_lossy(bytes));
+    let (bytes, count) = string_bytes(snapshot, value);
+    let shown = &bytes[..bytes.len().min(MAX_TEXT as usize)];
+    format!("{:?}", String::from_utf8_lossy(shown)) + if count > MAX_TEXT { "..." } else { "" }
+}
+
+/// As much of the text of the `String` in `value` as there is, and how long it claims to be.
+pub fn string_bytes<'a>(snapshot: &'a Snapshot, value: &[u8]) -> (Cow<'a, [u8]>, u32) {
     if value[DISCRIMINATOR] & IS_SMALL != 0 {
         // Its text fills the count, the pointer and the flags, each from its low byte.
         let fields = [&value[..4], &value[4..8], &value[10..]];
-        let text = fields
-            .into_iter()
-            .flat_map(|field| field.iter().rev().copied());
-        return quoted(&Vec::from_iter(
-            text.take((value[DISCRIMINATOR] & SMALL_COUNT).into()),
-        ));
+        let text = (fields.into_iter()).flat_map(|field| field.iter().rev().copied());
+        let count = value[DISCRIMINATOR] & SMALL_COUNT;
+        return (text.take(count.into()).collect(), count.into());
     }
     let (count, start) = (value.word(Addr(0)), value.pointer(Addr(4)) + TEXT_BIAS);
-    quoted(snapshot.bytes(start, count.min(MAX_TEXT))) + if count > MAX_TEXT { "..." } else { "" }
+    (snapshot.bytes(start, count).into(), count)
 }

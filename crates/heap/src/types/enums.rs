@@ -6,6 +6,7 @@ use std::rc::Rc;
 use swift9_abi::Addr;
 use swift9_abi::enum_tags::{MultiPayload, SinglePayload};
 use swift9_abi::layout::{Layout, MAX_EXTRA_INHABITANTS};
+use swift9_abi::types::TypeRef;
 
 use super::Unknown;
 use super::shape::{Encoding, Form, Inhabitants, Shape, number};
@@ -15,6 +16,8 @@ use super::shape::{Encoding, Form, Inhabitants, Shape, number};
 pub struct Case {
     pub name: String,
     pub payload: Option<Rc<Shape>>,
+    /// The type of its payload, if that is known, and whether the payload is a box that holds one.
+    pub carries: Option<(TypeRef, bool)>,
     /// See [`Member::hidden`](super::Member::hidden).
     pub hidden: bool,
 }

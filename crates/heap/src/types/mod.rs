@@ -16,8 +16,9 @@ use swift9_abi::types::TypeRef;
 
 use crate::Snapshot;
 pub use instance::{Instance, Sort, Tail};
-use program::Program;
+pub use program::Program;
 pub use shape::{Form, Link, Member, Shape, Style, number};
+pub use substitute::Scope;
 
 /// The deepest nesting of types, or of values, that is followed.
 pub const MAX_DEPTH: u32 = 96;
@@ -44,7 +45,7 @@ impl Snapshot {
 
 /// The layouts of one program, computed as they are needed.
 pub struct Layouts<'a> {
-    program: Rc<Program<'a>>,
+    pub program: Rc<Program<'a>>,
     /// Each entry keeps its type, so that no other takes its address.
     shapes: FxHashMap<Key, (TypeRef, Result<Rc<Shape>, Unknown>)>,
     /// By metadata, and by those words of the object that the layout depends on.

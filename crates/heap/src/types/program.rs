@@ -150,6 +150,22 @@ impl<'a> Program<'a> {
         names.collect()
     }
 
+    /// Each class, struct, enum and protocol.
+    pub fn declarations(&self) -> impl Iterator<Item = Context> {
+        let records = (self.records(&self.image.types)).chain(self.records(&self.image.protocols));
+        records.filter_map(move |record| Context::from_record(self, record))
+    }
+
+    pub fn is_module(&self, name: &str) -> bool {
+        self.modules.contains(name)
+    }
+
+    /// Has the whole allowance be there again, for a reader that lives long.
+    pub fn refill(&self) {
+        self.reserve.set(TOTAL_ALLOWANCE);
+        self.renew();
+    }
+
     pub fn conformances(&self) -> impl Iterator<Item = Conformance> {
         (self.records(&self.image.conformances)).map(|record| Conformance(self.relative(record)))
     }

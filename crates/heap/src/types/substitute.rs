@@ -64,7 +64,7 @@ impl Layouts<'_> {
     }
 
     /// The outermost structure of `ty`, if it is metadata that has any.
-    pub(super) fn opened(&self, ty: &TypeRef) -> TypeRef {
+    pub fn opened(&self, ty: &TypeRef) -> TypeRef {
         match **ty {
             Type::Metadata(metadata) => self.program.types().describe(metadata),
             _ => None,
@@ -157,6 +157,18 @@ impl Layouts<'_> {
         })
     }
 
+    /// What `context` inherits from, if it is a class that does.
+    pub(super) fn superclass(
+        &mut self,
+        context: Context,
+        arguments: &[TypeRef],
+    ) -> Option<TypeRef> {
+        let m = &*self.program.clone();
+        let class = (context.kind(m) == ContextKind::Class).then_some(ClassDescriptor(context.0));
+        let superclass = self.parse(class?.superclass_name(m)).ok()?;
+        (self.substitute(&superclass, &self.scope(context, arguments))).ok()
+    }
+
     /// The witness of `name` in the conformance of `base`, or of a class that it inherits from.
     fn associated_type(
         &mut self,
@@ -177,10 +189,7 @@ impl Layouts<'_> {
             if let Some(conformance) = m.conformances().find(is_it) {
                 break (conformance, scope);
             }
-            let class =
-                (context.kind(m) == ContextKind::Class).then_some(ClassDescriptor(context.0));
-            let superclass = self.parse(class?.superclass_name(m)).ok()?;
-            ty = self.substitute(&superclass, &scope).ok()?;
+            ty = self.superclass(*context, arguments)?;
         };
         let requirement = protocol.requirement(m, word);
         let in_pattern = (conformance.generic_table(m)).is_none_or(|how| word < how.pattern_words);

@@ -62,7 +62,7 @@ impl Layouts<'_> {
         self.program.name(ty)
     }
 
-    pub(super) fn shape(&mut self, ty: &TypeRef) -> Shaped {
+    pub fn shape(&mut self, ty: &TypeRef) -> Shaped {
         let key = match &**ty {
             Type::Metadata(metadata) => Key::Metadata(*metadata),
             Type::Nominal(context, arguments) if arguments.is_empty() => Key::Context(*context),
@@ -139,7 +139,7 @@ impl Layouts<'_> {
     }
 
     /// How an existential holds its value, and the number of its witness tables.
-    fn container(&self, ty: &TypeRef) -> Option<(Container, u32)> {
+    pub fn container(&self, ty: &TypeRef) -> Option<(Container, u32)> {
         let m = &*self.program;
         let (mut ty, mut is_metatype) = (ty.clone(), false);
         while let Type::ExistentialMetatype(inner) = &*ty {
@@ -196,7 +196,7 @@ impl Layouts<'_> {
 
     /// The type and layout of a field that is declared as `declared`. A metatype that is
     /// written out and has only one value takes no room, though it would as an argument.
-    pub(super) fn lowered(
+    pub fn lowered(
         &mut self,
         declared: &TypeRef,
         scope: &Scope,
@@ -276,6 +276,25 @@ impl Layouts<'_> {
         members.collect()
     }
 
+    /// The stored properties of the class `ty`, inherited ones first and not yet placed.
+    pub fn class_members(&mut self, ty: &TypeRef) -> Vec<Member> {
+        let (mut all, mut ty) = (Vec::new(), self.opened(ty));
+        for _ in 0..super::MAX_DEPTH {
+            let Type::Nominal(context, arguments) = &*ty else {
+                break;
+            };
+            all.splice(
+                ..0,
+                self.members(&ty, *context, arguments).unwrap_or_default(),
+            );
+            let Some(parent) = self.superclass(*context, arguments) else {
+                break;
+            };
+            ty = self.opened(&parent);
+        }
+        all
+    }
+
     fn nominal(
         &mut self,
         ty: &Type,
@@ -330,13 +349,24 @@ impl Layouts<'_> {
             }
         };
         let mut payloads = payloads.into_iter();
-        let cases = fields
-            .into_iter()
-            .map(|Declared { name, hidden, .. }| Case {
-                name,
-                payload: payloads.next(),
-                hidden,
-            });
+        let scope = self.scope(context, arguments);
+        let cases = fields.into_iter().map(
+            |Declared {
+                 field,
+                 name,
+                 hidden,
+             }| {
+                let payload = payloads.next();
+                let declared = payload.as_ref().and(self.parse(field.type_name(m)).ok());
+                let ty = declared.and_then(|ty| self.substitute(&ty, &scope).ok());
+                Case {
+                    name,
+                    payload,
+                    carries: ty.map(|ty| (ty, field.is_indirect(m))),
+                    hidden,
+                }
+            },
+        );
         Shape::enumeration(cases.collect(), &spare_from)
     }
 }
