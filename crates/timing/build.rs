@@ -24,10 +24,11 @@ fn main() -> io::Result<()> {
 }
 
 /// The files that decide no cycle.
-const RESULTS_ONLY: [&str; 5] = [
+const RESULTS_ONLY: [&str; 6] = [
     "src/lib.rs",
     "view.rs",
     "stats.rs",
     "flame.rs",
+    "speedscope.rs",
     "profile/mod.rs",
 ];

@@ -8,8 +8,8 @@ use swift9_machine::Address;
 
 use crate::cfm::Fragments;
 
-/// The name of the function that `name` is a later part of.
-fn whole_name(name: &str) -> Option<&str> {
+/// The name of the async function that `name` is a later part of, if it is one.
+pub fn whole_name(name: &str) -> Option<&str> {
     let (whole, part) = name.strip_suffix(']')?.rsplit_once(" [")?;
     (part == "jump" || part.starts_with("resume ")).then_some(whole)
 }

@@ -10,8 +10,10 @@ mod async_parts;
 use std::cell::LazyCell;
 use std::num::NonZeroU32;
 
+pub use async_parts::whole_name;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use swift9_machine::{Access, Address, Cpu, Leg, Memory, Meter, Region, RouteId, RouteMeter};
+use swift9_roms::short_name;
 pub use swift9_timing::{Count, Detail, FINGERPRINT, Mac, Profile, Row, Stall, Stats};
 use swift9_timing::{Function, Guest, Model, Pc, Watch};
 
@@ -219,9 +221,12 @@ impl Emulator {
             .iter()
             .flat_map(|fragment| fragment.functions());
         let all = in_fragments.chain(self.toolbox.calls.guest_routines());
-        let mut found: Vec<_> = all.filter(|(_, name)| name.contains(wanted)).collect();
-        if found.iter().any(|&(_, name)| name == wanted) {
-            found.retain(|&(_, name)| name == wanted);
+        // A profile shows the short names.
+        let is_it = |name: &str| name == wanted || short_name(name) == wanted;
+        let mut found: Vec<_> =
+            (all.filter(|(_, name)| name.contains(wanted) || is_it(name))).collect();
+        if found.iter().any(|(_, name)| is_it(name)) {
+            found.retain(|(_, name)| is_it(name));
         }
         match found[..] {
             [] => Err(format!("no function's name has `{wanted}` in it")),
@@ -249,7 +254,7 @@ impl Emulator {
             let (code, name) = symbols.function_at(Address(pc.0))?;
             Some(Function {
                 start: Pc(code.start.0),
-                name: name.into(),
+                name: short_name(name),
             })
         };
         let wholes = LazyCell::new(|| async_parts::wholes(&self.fragments));

@@ -27,7 +27,7 @@ pub struct Options {
     #[arg(long)]
     stats: bool,
     /// Write cycles by function: NAME.svg is a flame graph, NAME.folded has stacks,
-    /// NAME.json has rows, any other name is a table, and - shows the table. May be repeated
+    /// NAME.speedscope.json is for speedscope, NAME.json has rows, any other name is a table, and - shows the table. May be repeated
     #[arg(long, value_name = "FILE")]
     profile: Vec<PathBuf>,
     /// Show one call of a function, cycle by cycle
@@ -116,7 +116,11 @@ impl Options {
 
 fn write_profile(profile: &Profile, path: &Path, program: &str) -> anyhow::Result<()> {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let stem = Path::new(path.file_stem().unwrap_or_default());
+    let is_speedscope = |it: &std::ffi::OsStr| it.eq_ignore_ascii_case("speedscope");
     let text = match extension.to_str() {
+        Some("speedscope") => profile.speedscope(program),
+        Some("json") if stem.extension().is_some_and(is_speedscope) => profile.speedscope(program),
         Some("svg") => profile.flame_graph(program),
         Some("folded") => profile.folded(),
         Some("json") => json(profile),

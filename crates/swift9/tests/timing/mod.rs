@@ -133,7 +133,8 @@ fn the_memo_equals_the_plain_model_on_a_swift_program() {
 #[test]
 fn the_report_the_stats_and_the_profiles_agree() {
     let folder = tempfile::tempdir().unwrap();
-    let options = "--stats --report r.json --profile p.txt --profile p.folded --profile p.svg";
+    let options = "--stats --report r.json --profile p.txt --profile p.folded --profile p.svg \
+                   --profile p.speedscope.json";
     let (status, output, stats) = run_in(folder.path(), &WORDS, options);
     assert_eq!((status, output), (0, run(&WORDS, "").1));
     let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
@@ -164,6 +165,34 @@ fn the_report_the_stats_and_the_profiles_agree() {
         .unwrap();
     assert_eq!(longest.split_whitespace().nth(5), Some("2"), "{longest}");
     assert!(read("p.svg").contains(&format!("{cycles} modelled cycles, and {host} nominal")));
+
+    // The samples are the folded stacks.
+    let file: Value = serde_json::from_str(&read("p.speedscope.json")).unwrap();
+    let list = |pointer| file.pointer(pointer).unwrap().as_array().unwrap();
+    let name = |frame: &Value| {
+        let frame = &list("/shared/frames")[frame.as_u64().unwrap() as usize];
+        frame["name"].as_str().unwrap().replace(';', ",")
+    };
+    let samples = list("/profiles/0/samples")
+        .iter()
+        .zip(list("/profiles/0/weights"));
+    let mut stacks = Vec::from_iter(samples.map(|(stack, weight)| {
+        let names = Vec::from_iter(stack.as_array().unwrap().iter().map(name));
+        format!("{} {weight}\n", names.join(";"))
+    }));
+    stacks.sort();
+    assert!(stacks.concat() == folded, "the stacks differ");
+    assert_eq!(file["profiles"][0]["endValue"], cycles + host);
+
+    let rust = Vec::from_iter(
+        table
+            .lines()
+            .filter_map(|it| it.rsplit("  ").next()?.contains("::").then_some(it)),
+    );
+    assert!(!rust.is_empty());
+    for line in rust {
+        assert!(!line.contains("swift9_") && !line.contains('<'), "{line}");
+    }
 }
 
 #[test]

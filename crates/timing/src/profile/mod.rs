@@ -2,6 +2,7 @@
 
 mod flame;
 mod recorder;
+mod speedscope;
 
 use std::cmp::Reverse;
 use std::fmt::Write;
@@ -144,6 +145,22 @@ impl Profile {
         text
     }
 
+    /// Each call stack that has cycles, outermost first, with those. Stacks that start alike are
+    /// together. The host's work is a call of the function after the last.
+    fn weighted_stacks(&self) -> Vec<(Vec<usize>, u64)> {
+        let mut all = Vec::new();
+        for (index, node) in self.nodes.iter().enumerate() {
+            let mut stack = Vec::from_iter(self.stack(index));
+            stack.reverse();
+            for cycles in [node.own.cycles, node.own.host_cycles] {
+                all.extend((cycles > 0).then(|| (stack.clone(), cycles)));
+                stack.push(self.functions.len());
+            }
+        }
+        all.sort();
+        all
+    }
+
     /// A line for each call stack: its functions with `;` between them, a space, and its cycles.
     pub fn folded(&self) -> String {
         let names: Vec<_> = self
@@ -151,20 +168,14 @@ impl Profile {
             .iter()
             .map(|f| printable(&f.name).replace(';', ","))
             .collect();
-        let mut lines = Vec::new();
-        for (index, node) in self.nodes.iter().enumerate() {
-            let mut stack: Vec<_> = self
-                .stack(index)
-                .map(|function| &names[function][..])
-                .collect();
-            stack.reverse();
-            for cycles in [node.own.cycles, node.own.host_cycles] {
-                if cycles > 0 {
-                    lines.push(format!("{} {cycles}\n", stack.join(";")));
-                }
-                stack.push(HOST_FRAME);
-            }
-        }
+        let name = |&function: &usize| names.get(function).map_or(HOST_FRAME, String::as_str);
+        let stacks = self.weighted_stacks().into_iter();
+        let mut lines = Vec::from_iter(stacks.map(|(stack, cycles)| {
+            format!(
+                "{} {cycles}\n",
+                Vec::from_iter(stack.iter().map(name)).join(";")
+            )
+        }));
         lines.sort();
         lines.concat()
     }
