@@ -65,6 +65,11 @@ pub const DEBUGGERS: &[Package] = &[
         name: "lldb",
         probe: "command -v lldb",
     },
+    // For the client of the Debug Adapter Protocol.
+    Package {
+        name: "npm",
+        probe: "command -v npm",
+    },
 ];
 
 /// Installs whichever of `packages` are missing, through sudo unless we are root.

@@ -1,5 +1,6 @@
 //! `cargo xtask test`.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Result;
@@ -8,7 +9,7 @@ use swift9_toolchain::{Cache, Origin, Progress, Toolchain};
 
 use crate::guest_rust::{GuestRust, RUNTIME_MANIFEST};
 use crate::shell::{self, cargo};
-use crate::{compat, conformance, fixtures, package_suites, system};
+use crate::{compat, conformance, fixtures, package_suites, packages, system};
 
 const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
@@ -28,8 +29,10 @@ pub fn run(full: bool) -> Result<()> {
     system::install_rust_components()?;
     shell::run(cargo().args(["fmt", "--all", "--check"]))?;
     shell::run(cargo().args(["fmt", "--check", "--manifest-path", RUNTIME_MANIFEST]))?;
+    let newer_lldb = newer_lldb()?;
     let cargo_test = || {
         let mut command = cargo();
+        command.env("SWIFT9_TEST_LLDB_19", &newer_lldb);
         command.args(["test", "--locked", "--workspace", "--no-fail-fast"]);
         command
     };
@@ -68,6 +71,12 @@ pub fn run(full: bool) -> Result<()> {
         println!("{LEFT_OUT}");
     }
     Ok(())
+}
+
+/// The folder that has LLDB 19. Debian cannot install it beside the usual one.
+fn newer_lldb() -> Result<PathBuf> {
+    let unneeded = ["python3", "python3-lldb-19", "llvm-19-dev"];
+    packages::unpacked("lldb-19", "LLDB 19", &["lldb-19"], &unneeded)
 }
 
 fn timed(what: &str, step: impl FnOnce() -> Result<()>) -> Result<()> {

@@ -1,12 +1,18 @@
-//! Tools that watch a running program: the ARC [`Trace`] and [`Checker`], and a GDB [`Server`]
-//! that can run backwards.
+//! Tools that watch a running program: the ARC [`Trace`] and [`Checker`], and a debugger that can
+//! run backwards, which is a GDB [`Server`] or an [`Adapter`] for editors.
 
 mod arc;
+mod dap;
+mod data;
+mod debuggee;
 mod gdb;
+mod mirror;
 mod replay;
+mod source;
 mod symbols;
 
 pub use arc::{Checker, Format, Subject, Trace};
+pub use dap::Adapter;
 pub use gdb::{Outcome, Server, leave_interrupts_to_debugger};
 
 /// Why a debugging session cannot go on.

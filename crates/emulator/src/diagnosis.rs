@@ -194,7 +194,7 @@ impl Emulator {
         Ending::Crashed(self.in_current_task(cause))
     }
 
-    fn symbols(&self) -> Symbols<'_> {
+    pub(crate) fn symbols(&self) -> Symbols<'_> {
         Symbols {
             fragments: &self.fragments,
             calls: &self.toolbox.calls,

@@ -33,7 +33,7 @@ mod scheduler;
 mod stdio;
 pub mod timing;
 
-pub use backtrace::{Backtrace, Frame, FrameState, Source, SourceLine, SourceMap};
+pub use backtrace::{Backtrace, Frame, FrameState, Source, SourceLine, SourceMap, SuspendedTask};
 pub use embed::{CallError, Returned, Value};
 pub use emulator::Emulator;
 pub use error::LoadError;

@@ -109,6 +109,16 @@ impl Plan {
         self.cases().map(|case| case.name.as_str())
     }
 
+    /// For each of a package's tests: its name, its program, and the arguments that run it alone
+    /// when the package's folder is shared.
+    pub fn package_runs(&self) -> impl Iterator<Item = (&str, std::path::PathBuf, Vec<String>)> {
+        let members = self.units.iter().filter_map(|it| it.test.member.as_ref());
+        members.map(|it| {
+            let arguments = [&[package::Workplace::name(&it.name)], &it.selector[..]].concat();
+            (it.name.as_str(), it.runner.shown_path(), arguments)
+        })
+    }
+
     pub(crate) fn cases(&self) -> impl Iterator<Item = &Case> {
         self.units.iter().flat_map(|unit| &unit.cases)
     }

@@ -146,7 +146,7 @@ impl Observer for Checker {
                 let (start, len) = (event.object, event.amount.max(1));
                 self.freed_in(Region { start, len }, guest);
                 let record = Record {
-                    type_name: self.names.of(event, guest.memory),
+                    type_name: self.names.of(event, guest),
                     size: event.amount,
                     allocated: self.site(event),
                     freed: None,

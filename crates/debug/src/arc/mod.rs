@@ -1,5 +1,6 @@
 //! Observers of reference counting.
 
+mod boxes;
 mod check;
 mod names;
 mod trace;

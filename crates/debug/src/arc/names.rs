@@ -10,15 +10,18 @@ use swift9_abi::Addr;
 use swift9_abi::records::{Context, Kind, Metadata};
 use swift9_abi::types::{Catalog, Types};
 use swift9_emulator::inspect::printable;
-use swift9_emulator::{ArcEvent, ArcOperation, Emulator, GuestMemory};
+use swift9_emulator::{ArcEvent, ArcOperation, Emulator, Guest, GuestMemory};
 use swift9_heap::Snapshot;
-use swift9_machine::{Address, Memory};
+use swift9_machine::Address;
+
+use super::boxes::allocated_box;
 
 const RAW: &str = "raw memory";
 const FOREIGN: &str = "foreign object";
 const CONTEXT: &str = "closure context";
 const ERROR_BOX: &str = "error box";
-const NOT_CLASSES: [&str; 4] = [RAW, FOREIGN, CONTEXT, ERROR_BOX];
+const PLAIN_BOX: &str = "box";
+const NOT_CLASSES: [&str; 5] = [RAW, FOREIGN, CONTEXT, ERROR_BOX, PLAIN_BOX];
 /// A type follows this.
 const BOX: &str = "box of ";
 
@@ -41,8 +44,9 @@ impl Catalog for NoCatalog {
 pub struct TypeNames(FxHashMap<Address, Rc<str>>);
 
 impl TypeNames {
-    /// The qualified name of the type of the event's object.
-    pub fn of(&mut self, event: &ArcEvent, memory: &Memory) -> Rc<str> {
+    /// The qualified name of the type of the event's object. Only its allocation tells a box from a
+    /// closure's context, so ask for that first.
+    pub fn of(&mut self, event: &ArcEvent, guest: &Guest) -> Rc<str> {
         if matches!(
             event.operation,
             ArcOperation::AllocateRaw | ArcOperation::FreeRaw
@@ -50,20 +54,26 @@ impl TypeNames {
             return RAW.into();
         }
         let name = self.0.entry(event.metadata);
-        name.or_insert_with(|| read_name(event.metadata, memory).into())
+        name.or_insert_with(|| read_name(event, guest).into())
             .clone()
     }
 }
 
-fn read_name(metadata: Address, memory: &Memory) -> String {
-    let (metadata, memory) = (Metadata(Addr(metadata.0)), GuestMemory(memory));
+fn read_name(event: &ArcEvent, guest: &Guest) -> String {
+    let (metadata, memory) = (Metadata(Addr(event.metadata.0)), GuestMemory(guest.memory));
     let types = Types {
         memory,
         catalog: NoCatalog,
     };
     match metadata.kind(memory) {
         _ if metadata.0.is_null() => FOREIGN.into(),
-        Kind::CAPTURES => CONTEXT.into(),
+        Kind::CAPTURES => allocated_box(event, guest).map_or(CONTEXT.into(), |record| {
+            let name = record.type_name(memory, 0).and_then(|mangled| {
+                let parsed = types.parse(mangled).ok().map(|ty| types.name(&ty, true));
+                parsed.or_else(|| types.demangle(mangled))
+            });
+            name.map_or(PLAIN_BOX.into(), |name| format!("{BOX}{name}"))
+        }),
         Kind::ERROR_BOX => ERROR_BOX.into(),
         Kind::BOX => format!(
             "{BOX}{}",

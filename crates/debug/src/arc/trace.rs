@@ -145,7 +145,7 @@ impl Trace {
 
 impl Observer for Trace {
     fn arc(&mut self, event: &ArcEvent, guest: &mut Guest) {
-        let name = self.names.of(event, guest.memory);
+        let name = self.names.of(event, guest);
         let mut wanted = self.only.is_empty();
         for (subject, seen) in &mut self.only {
             if subject.matches(event.object, &name) {

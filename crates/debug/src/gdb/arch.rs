@@ -1,6 +1,8 @@
 //! The 750's registers, as a debugger sees them.
 
 use std::fmt::Write;
+use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use swift9_machine::{Address, Registers};
@@ -17,7 +19,7 @@ impl gdbstub::arch::Arch for PowerPc {
     type Usize = u32;
     type Registers = Packet;
     type BreakpointKind = usize;
-    type RegId = ();
+    type RegId = Register;
 
     fn target_description_xml() -> Option<&'static str> {
         static XML: LazyLock<String> = LazyLock::new(description);
@@ -68,9 +70,33 @@ fn description() -> String {
     )
 }
 
+/// One register, as its bytes in a [`Packet`].
+#[derive(Debug)]
+pub struct Register(pub Range<usize>);
+
+impl gdbstub::arch::RegId for Register {
+    fn from_raw_id(number: usize) -> Option<(Self, Option<NonZeroUsize>)> {
+        let (start, size) = match number.checked_sub(WORDS) {
+            None => (number * 4, 4),
+            Some(float @ 0..32) => (WORDS * 4 + float * 8, 8),
+            Some(32) => (SIZE - 4, 4),
+            Some(_) => return None,
+        };
+        Some((Self(start..start + size), NonZeroUsize::new(size)))
+    }
+}
+
 /// All of the registers, in one packet.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Packet(pub Registers);
+
+impl Packet {
+    pub fn bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        gdbstub::arch::Registers::gdb_serialize(self, |byte| bytes.extend(byte));
+        bytes
+    }
+}
 
 impl gdbstub::arch::Registers for Packet {
     type ProgramCounter = u32;

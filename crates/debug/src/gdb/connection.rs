@@ -4,9 +4,9 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::net::{Shutdown, TcpStream};
 use std::os::fd::{AsFd, BorrowedFd};
 
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::PollTimeout;
 
-use crate::replay::Interrupter;
+use crate::replay::{Interrupter, first_readable};
 
 const INTERRUPT: u8 = 3;
 /// No packet that chooses a thread is longer.
@@ -20,17 +20,6 @@ pub struct Connection {
     /// Whether GDB last chose "any thread" to resume. For a step back it then means its
     /// current one, but gdbstub passes on a guess of its own.
     pub resumes_any_thread: bool,
-}
-
-/// The position of the first of `files` that can be read within `timeout`.
-pub fn first_readable(files: &[BorrowedFd], timeout: PollTimeout) -> Option<usize> {
-    let mut polled = Vec::from_iter(
-        files
-            .iter()
-            .map(|&file| PollFd::new(file, PollFlags::POLLIN)),
-    );
-    poll(&mut polled, timeout).ok()?;
-    polled.iter().position(|each| each.any() != Some(false))
 }
 
 impl Connection {

@@ -27,7 +27,7 @@ impl ExecFile for Session {
         to: &mut [u8],
     ) -> TargetResult<usize, Self> {
         Ok(copy_part(
-            self.symbols.path.as_os_str().as_encoded_bytes(),
+            self.symbols.for_gdb.as_os_str().as_encoded_bytes(),
             offset,
             len,
             to,
@@ -37,6 +37,8 @@ impl ExecFile for Session {
 
 impl ProcessInfo for Session {
     fn process_info(&self, write: &mut dyn FnMut(&ProcessInfoResponse)) -> Result<(), Self::Error> {
+        // GDB does not ask this.
+        self.is_lldb.set(true);
         write(&ProcessInfoResponse::Pid(Pid::MIN));
         write(&ProcessInfoResponse::Triple("powerpc-unknown-unknown"));
         write(&ProcessInfoResponse::Endianness(Endianness::Big));
@@ -61,7 +63,7 @@ impl HostIoOpen for Session {
         _: HostIoOpenFlags,
         _: HostIoOpenMode,
     ) -> HostIoResult<u32, Self> {
-        let found = path == self.symbols.path.as_os_str().as_encoded_bytes();
+        let found = path == self.symbols.for_gdb.as_os_str().as_encoded_bytes();
         found
             .then_some(FILE)
             .ok_or(HostIoError::Errno(HostIoErrno::ENOENT))

@@ -4,6 +4,9 @@ mod arch;
 mod connection;
 mod files;
 mod monitor;
+mod points;
+mod restart;
+mod running;
 mod target;
 
 use std::io::ErrorKind;
@@ -16,10 +19,10 @@ use gdbstub::stub::state_machine::GdbStubStateMachine as State;
 use gdbstub::stub::{DisconnectReason, GdbStub, GdbStubError};
 use swift9_emulator::{Emulator, Ending, Streams};
 
-use crate::replay::{self, Timeline};
-use crate::{Error, symbols};
+use crate::Error;
+use crate::debuggee::Debuggee;
+use crate::replay::first_readable;
 use connection::Connection;
-pub use monitor::answer;
 use target::Session;
 
 /// Large packets make the symbol file quick to fetch.
@@ -62,10 +65,8 @@ impl Server {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port));
         let listener = listener.map_err(|error| Error::Listen(port, error))?;
         // SAFETY: the caller vouches for it.
-        let spawned = unsafe { replay::spawn(emulator, Box::new(run), listener) };
-        let (channel, group, emulator, listener) = spawned?;
-        let timeline = Timeline::new(channel, group, replayable)?;
-        let session = Session::new(timeline, symbols::SymbolFile::new(&emulator)?);
+        let (debuggee, listener) = unsafe { Debuggee::start(emulator, replayable, run, listener) }?;
+        let session = Session::new(debuggee)?;
         Ok(Self {
             address: listener.local_addr()?,
             listener: Some(listener),
@@ -81,10 +82,15 @@ impl Server {
     /// An ELF file with the program's symbols, for a debugger that does not fetch it. It lasts
     /// as long as the server.
     pub fn symbol_file(&self) -> &Path {
-        &self.session.symbols.path
+        &self.session.symbols.plain
     }
 
-    /// A script that has GDB show Swift's values, which lasts as long.
+    /// The one that GDB fetches, which says more of Swift's values than others can read.
+    pub fn gdb_symbol_file(&self) -> &Path {
+        &self.session.symbols.for_gdb
+    }
+
+    /// A script that has GDB print values as Swift does, which lasts as long.
     pub fn gdb_script(&self) -> &Path {
         &self.session.symbols.script
     }
@@ -95,7 +101,7 @@ impl Server {
             .listener
             .take()
             .ok_or(Error::Protocol("it is over".into()))?;
-        while connection::first_readable(&[listener.as_fd()], PATIENCE.into()).is_none() {
+        while first_readable(&[listener.as_fd()], PATIENCE.into()).is_none() {
             if give_up() {
                 return Ok(Outcome::Killed);
             }
@@ -103,7 +109,7 @@ impl Server {
         let connection = Connection::new(listener.accept()?.0)?;
         drop(listener);
         match converse(&mut self.session, connection) {
-            Err(Error::Host(error)) if is_hang_up(&error) => Ok(Outcome::Killed),
+            Err(Error::Host(error)) if is_hang_up(&error) => Ok(self.session.outcome()),
             other => other,
         }
     }
@@ -114,6 +120,14 @@ pub fn leave_interrupts_to_debugger() {
     use nix::sys::signal::{SigHandler, Signal, signal};
     // SAFETY: no handler is installed.
     unsafe { signal(Signal::SIGINT, SigHandler::SigIgn) }.expect("this signal can be ignored");
+}
+
+impl Session {
+    fn outcome(&self) -> Outcome {
+        self.debuggee
+            .status
+            .map_or(Outcome::Killed, Outcome::Finished)
+    }
 }
 
 fn is_hang_up(error: &std::io::Error) -> bool {
@@ -146,20 +160,18 @@ fn converse(session: &mut Session, connection: Connection) -> Result<Outcome, Er
                 running.report_stop(session, reason)
             }
             // This came too late: the program had stopped.
-            State::CtrlCInterrupt(late) => late.interrupt_handled(session, None::<target::Reason>),
+            State::CtrlCInterrupt(late) => late.interrupt_handled(session, None::<running::Reason>),
             State::Disconnected(mut over) => {
-                if over.get_reason() == DisconnectReason::Kill {
-                    // GDB expects an answer, which gdbstub gives only in its extended mode.
-                    over.borrow_conn().send("OK");
-                }
-                over.borrow_conn().close();
-                return Ok(match (over.get_reason(), session.status) {
-                    (_, Some(status)) => Outcome::Finished(status),
-                    (DisconnectReason::Disconnect, _) => {
-                        Outcome::Finished(session.timeline.finish()?)
+                let is_detached = over.get_reason() == DisconnectReason::Disconnect;
+                if session.is_extended && !is_detached {
+                    Ok(over.return_to_idle())
+                } else {
+                    over.borrow_conn().close();
+                    if is_detached && !session.is_killed {
+                        session.debuggee.finish()?;
                     }
-                    _ => Outcome::Killed,
-                });
+                    return Ok(session.outcome());
+                }
             }
         };
         state = next.map_err(failed)?;

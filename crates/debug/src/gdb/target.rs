@@ -1,129 +1,86 @@
 //! The program as gdbstub's target: tasks are its threads.
 
+use std::cell::Cell;
 use std::io;
 
 use gdbstub::common::{Signal, Tid};
-use gdbstub::stub::MultiThreadStopReason;
 use gdbstub::target::ext::base::BaseOps;
 use gdbstub::target::ext::base::multithread::*;
 use gdbstub::target::ext::base::reverse_exec::*;
-use gdbstub::target::ext::breakpoints::*;
+use gdbstub::target::ext::base::single_register_access::*;
 use gdbstub::target::ext::thread_extra_info::{ThreadExtraInfo, ThreadExtraInfoOps};
 use gdbstub::target::{Target, TargetError, TargetResult, ext};
 use swift9_emulator::TaskId;
 use swift9_machine::{Address, Region};
 
-use super::arch::{Packet, PowerPc};
-use super::connection::Connection;
-use crate::replay::{Cause, Points, Reply, Request, Timeline, Watchpoint};
-use crate::symbols::SymbolFile;
-
-pub type Reason = MultiThreadStopReason<u32>;
+use super::arch::{Packet, PowerPc, Register};
+use super::points::Watches;
+use crate::Error;
+use crate::debuggee::{Debuggee, Direction};
+use crate::mirror::Mirror;
+use crate::symbols::SymbolFiles;
 
 pub struct Session {
-    pub timeline: Timeline,
-    pub symbols: SymbolFile,
-    /// All but the breakpoints.
-    pub points: Points,
+    pub debuggee: Debuggee,
+    pub mirror: Mirror,
+    pub symbols: SymbolFiles,
     /// One address can be here twice, as a software and as a hardware breakpoint.
-    breakpoints: Vec<Address>,
-    backwards: bool,
+    pub breakpoints: Vec<Address>,
+    pub watches: Watches,
+    pub direction: Direction,
+    /// The task that is to execute one instruction, and whether others pass unnoticed meanwhile.
+    pub step: Option<TaskId>,
+    pub step_alone: bool,
     /// The tasks as last listed.
     tasks: Vec<(TaskId, String)>,
     /// The task that stopped last, or that the debugger has chosen since.
     pub focus: TaskId,
-    /// The exit status, once the end has been reported.
-    pub status: Option<u8>,
+    /// Whether the debugger stays after the program has ended, to run it again.
+    pub is_extended: bool,
+    /// Whether it has killed the program, and not run it since.
+    pub is_killed: bool,
+    pub is_lldb: Cell<bool>,
 }
 
 fn task(thread: Tid) -> TaskId {
     TaskId(thread.get() as u32)
 }
 
-fn thread(task: TaskId) -> Tid {
+pub fn thread(task: TaskId) -> Tid {
     Tid::new(task.0 as usize).unwrap_or(Tid::MIN)
 }
 
+/// What the debugger is told of a change that may have been refused.
+fn outcome(done: io::Result<bool>) -> TargetResult<(), Session> {
+    (done.map_err(TargetError::Fatal)?.then_some(())).ok_or(TargetError::NonFatal)
+}
+
 impl Session {
-    pub fn new(timeline: Timeline, symbols: SymbolFile) -> Self {
-        Self {
-            timeline,
-            symbols,
-            points: Points::default(),
+    pub fn new(debuggee: Debuggee) -> Result<Self, Error> {
+        let mut mirror = Mirror::default();
+        Ok(Self {
+            symbols: SymbolFiles::new(&debuggee, &mut mirror)?,
+            debuggee,
+            mirror,
             breakpoints: Vec::new(),
-            backwards: false,
+            watches: Watches::default(),
+            direction: Direction::Forwards,
+            step: None,
+            step_alone: false,
             tasks: Vec::new(),
             focus: TaskId::MAIN,
-            status: None,
-        }
-    }
-
-    /// Runs as the debugger last asked, and tells why that stopped.
-    pub fn run(&mut self, connection: &mut Connection) -> io::Result<Reason> {
-        connection.deliver()?;
-        self.points.breakpoints = self.breakpoints.iter().copied().collect();
-        if self.backwards && self.points.step.is_some() && connection.resumes_any_thread {
-            self.points.step = Some(self.focus);
-        }
-        let steps_nothing = match self.points.step {
-            Some(task) => self.timeline.registers(task)?.is_none(),
-            None => false,
-        };
-        let stop = match self.timeline.stop().cause {
-            _ if steps_nothing => self.timeline.here(Cause::Step),
-            _ if self.backwards => self.timeline.backward(&self.points, connection)?,
-            Cause::Crashed(signal, _) => {
-                self.status = Some(self.timeline.finish()?);
-                return Ok(Reason::Terminated(Signal(signal)));
-            }
-            _ => self.timeline.forward(&self.points, connection)?,
-        };
-        self.focus = stop.task;
-        let tid = thread(self.focus);
-        let signal = |signal| Reason::SignalWithThread { tid, signal };
-        Ok(match stop.cause {
-            Cause::Exited => Reason::Exited(*self.status.insert(self.timeline.finish()?)),
-            Cause::Crashed(number, text) => {
-                connection.say(&text);
-                signal(Signal(number))
-            }
-            Cause::Catch(text) => {
-                connection.say(&text);
-                // A trap at the end of a step would let `next` and `step` go on.
-                signal(if self.points.step.is_some() {
-                    Signal::SIGINT
-                } else {
-                    Signal::SIGTRAP
-                })
-            }
-            Cause::Interrupted => signal(Signal::SIGINT),
-            Cause::Step | Cause::Reached => signal(Signal::SIGTRAP),
-            Cause::Breakpoint => Reason::SwBreak(tid),
-            Cause::Beginning => Reason::ReplayLog {
-                tid: Some(tid),
-                pos: ReplayLogPosition::Begin,
-            },
-            Cause::Watch(Watchpoint {
-                bytes,
-                reads,
-                writes,
-            }) => Reason::Watch {
-                tid,
-                kind: match (reads, writes) {
-                    (true, true) => WatchKind::ReadWrite,
-                    (true, false) => WatchKind::Read,
-                    _ => WatchKind::Write,
-                },
-                addr: bytes.start.0,
-            },
+            is_extended: false,
+            is_killed: false,
+            is_lldb: Cell::new(false),
         })
     }
 
-    fn ask(&mut self, request: Request) -> TargetResult<Reply, Self> {
-        match self.timeline.ask(&request).map_err(TargetError::Fatal)? {
-            Reply::Refused => Err(TargetError::NonFatal),
-            reply => Ok(reply),
-        }
+    fn packet(&self, thread: Tid) -> TargetResult<Packet, Self> {
+        // GDB may not know yet that a task has ended, and an error would leave it stuck.
+        let registers = self.debuggee.registers(task(thread));
+        Ok(Packet(
+            registers.map_err(TargetError::Fatal)?.unwrap_or_default(),
+        ))
     }
 }
 
@@ -146,7 +103,8 @@ impl Target for Session {
     }
 
     supports! {
-        support_breakpoints: BreakpointsOps<'_, Self>,
+        support_breakpoints: ext::breakpoints::BreakpointsOps<'_, Self>,
+        support_extended_mode: ext::extended_mode::ExtendedModeOps<'_, Self>,
         support_monitor_cmd: ext::monitor_cmd::MonitorCmdOps<'_, Self>,
         support_host_io: ext::host_io::HostIoOps<'_, Self>,
         support_exec_file: ext::exec_file::ExecFileOps<'_, Self>,
@@ -156,27 +114,22 @@ impl Target for Session {
 
 impl MultiThreadBase for Session {
     fn read_registers(&mut self, packet: &mut Packet, thread: Tid) -> TargetResult<(), Self> {
-        // GDB may not know yet that a task has ended, and an error would leave it stuck.
-        packet.0 = (self.timeline.registers(task(thread)))
-            .map_err(TargetError::Fatal)?
-            .unwrap_or_default();
-        Ok(())
+        self.packet(thread).map(|read| *packet = read)
     }
 
     fn write_registers(&mut self, packet: &Packet, thread: Tid) -> TargetResult<(), Self> {
-        self.ask(Request::SetRegisters(task(thread), packet.0.clone().into()))
-            .map(drop)
+        self.mirror.renew();
+        outcome(self.debuggee.set_registers(task(thread), &packet.0))
     }
 
     fn read_addrs(&mut self, start: u32, to: &mut [u8], _: Tid) -> TargetResult<usize, Self> {
         let (start, len) = (Address(start), to.len() as u32);
-        match self.ask(Request::Read(Region { start, len }))? {
-            Reply::Bytes(bytes) if !bytes.is_empty() => {
-                to[..bytes.len()].copy_from_slice(&bytes);
-                Ok(bytes.len())
-            }
-            _ => Err(TargetError::NonFatal),
-        }
+        let bytes = match Mirror::holds(start) {
+            true => self.mirror.read(&self.debuggee, start, len),
+            false => self.debuggee.read(start, len).map_err(TargetError::Fatal)?,
+        };
+        to[..bytes.len()].copy_from_slice(&bytes);
+        outcome(Ok(!bytes.is_empty())).map(|()| bytes.len())
     }
 
     fn write_addrs(&mut self, start: u32, bytes: &[u8], _: Tid) -> TargetResult<(), Self> {
@@ -184,21 +137,27 @@ impl MultiThreadBase for Session {
         if bytes.is_empty() {
             return Ok(());
         }
-        self.ask(Request::Write(Address(start), bytes.into()))
-            .map(drop)
+        let (mut start, len) = (Address(start), bytes.len() as u32);
+        if Mirror::holds(start) {
+            let original = self
+                .mirror
+                .original_number(&self.debuggee, Region { start, len });
+            start = original.ok_or(TargetError::NonFatal)?;
+        }
+        self.mirror.renew();
+        outcome(self.debuggee.write(start, bytes))
     }
 
     fn list_active_threads(&mut self, list: &mut dyn FnMut(Tid)) -> io::Result<()> {
-        if let Reply::Tasks(tasks) = self.timeline.ask(&Request::Tasks)? {
-            self.tasks = tasks;
-        }
+        self.tasks = self.debuggee.tasks()?;
+        self.tasks.retain(|_| !self.is_killed);
         self.tasks.iter().for_each(|&(task, _)| list(thread(task)));
         Ok(())
     }
 
     /// GDB asks this as the user switches to a thread.
     fn is_thread_alive(&mut self, thread: Tid) -> io::Result<bool> {
-        let alive = self.timeline.registers(task(thread))?.is_some();
+        let alive = self.debuggee.registers(task(thread))?.is_some();
         if alive {
             self.focus = task(thread);
         }
@@ -206,8 +165,36 @@ impl MultiThreadBase for Session {
     }
 
     supports! {
+        support_single_register_access: SingleRegisterAccessOps<'_, Tid, Self>,
         support_resume: MultiThreadResumeOps<'_, Self>,
         support_thread_extra_info: ThreadExtraInfoOps<'_, Self>,
+    }
+}
+
+impl SingleRegisterAccess<Tid> for Session {
+    fn read_register(
+        &mut self,
+        thread: Tid,
+        register: Register,
+        to: &mut [u8],
+    ) -> TargetResult<usize, Self> {
+        to.copy_from_slice(&self.packet(thread)?.bytes()[register.0]);
+        Ok(to.len())
+    }
+
+    fn write_register(
+        &mut self,
+        thread: Tid,
+        register: Register,
+        value: &[u8],
+    ) -> TargetResult<(), Self> {
+        let mut packet = self.packet(thread)?;
+        let mut bytes = packet.bytes();
+        // A value of another size leaves too many bytes, or too few.
+        bytes.splice(register.0, value.iter().copied());
+        (gdbstub::arch::Registers::gdb_deserialize(&mut packet, &bytes))
+            .map_err(|()| TargetError::NonFatal)?;
+        self.write_registers(&packet, thread)
     }
 }
 
@@ -221,12 +208,12 @@ impl ThreadExtraInfo for Session {
 /// The seed alone decides which task runs when, so the others cannot be held back.
 impl MultiThreadResume for Session {
     fn resume(&mut self) -> io::Result<()> {
-        self.backwards = false;
+        self.direction = Direction::Forwards;
         Ok(())
     }
 
     fn clear_resume_actions(&mut self) -> io::Result<()> {
-        (self.points.step, self.points.step_alone) = (None, false);
+        (self.step, self.step_alone) = (None, false);
         Ok(())
     }
 
@@ -240,109 +227,39 @@ impl MultiThreadResume for Session {
     }
 
     fn support_reverse_step(&mut self) -> Option<ReverseStepOps<'_, Tid, Self>> {
-        self.timeline.replayable.then_some(self)
+        self.debuggee.is_replayable().then_some(self)
     }
 
     fn support_reverse_cont(&mut self) -> Option<ReverseContOps<'_, Tid, Self>> {
-        self.timeline.replayable.then_some(self)
+        self.debuggee.is_replayable().then_some(self)
     }
 }
 
 impl MultiThreadSingleStep for Session {
     fn set_resume_action_step(&mut self, thread: Tid, _: Option<Signal>) -> io::Result<()> {
-        self.points.step = Some(task(thread));
+        self.step = Some(task(thread));
         Ok(())
     }
 }
 
 impl MultiThreadSchedulerLocking for Session {
     fn set_resume_action_scheduler_lock(&mut self) -> io::Result<()> {
-        self.points.step_alone = self.points.step.is_some();
+        self.step_alone = self.step.is_some();
         Ok(())
     }
 }
 
 impl ReverseStep<Tid> for Session {
     fn reverse_step(&mut self, thread: Tid) -> io::Result<()> {
-        (self.points.step, self.points.step_alone) = (Some(task(thread)), true);
-        self.backwards = true;
+        (self.step, self.step_alone) = (Some(task(thread)), true);
+        self.direction = Direction::Backwards;
         Ok(())
     }
 }
 
 impl ReverseCont<Tid> for Session {
     fn reverse_cont(&mut self) -> io::Result<()> {
-        self.backwards = true;
+        self.direction = Direction::Backwards;
         self.clear_resume_actions()
-    }
-}
-
-impl Breakpoints for Session {
-    supports! {
-        support_sw_breakpoint: SwBreakpointOps<'_, Self>,
-        support_hw_breakpoint: HwBreakpointOps<'_, Self>,
-        support_hw_watchpoint: HwWatchpointOps<'_, Self>,
-    }
-}
-
-fn remove<T: PartialEq>(list: &mut Vec<T>, item: T) -> bool {
-    let position = list.iter().position(|each| *each == item);
-    position.map(|at| list.remove(at)).is_some()
-}
-
-impl SwBreakpoint for Session {
-    fn add_sw_breakpoint(&mut self, address: u32, _: usize) -> TargetResult<bool, Self> {
-        let aligned = address.is_multiple_of(4);
-        self.breakpoints.extend(aligned.then_some(Address(address)));
-        Ok(aligned)
-    }
-
-    fn remove_sw_breakpoint(&mut self, address: u32, _: usize) -> TargetResult<bool, Self> {
-        Ok(remove(&mut self.breakpoints, Address(address)))
-    }
-}
-
-impl HwBreakpoint for Session {
-    fn add_hw_breakpoint(&mut self, address: u32, kind: usize) -> TargetResult<bool, Self> {
-        self.add_sw_breakpoint(address, kind)
-    }
-
-    fn remove_hw_breakpoint(&mut self, address: u32, kind: usize) -> TargetResult<bool, Self> {
-        self.remove_sw_breakpoint(address, kind)
-    }
-}
-
-fn watchpoint(start: u32, len: u32, kind: WatchKind) -> Watchpoint {
-    Watchpoint {
-        bytes: Region {
-            start: Address(start),
-            len,
-        },
-        reads: kind != WatchKind::Write,
-        writes: kind != WatchKind::Read,
-    }
-}
-
-impl HwWatchpoint for Session {
-    fn add_hw_watchpoint(
-        &mut self,
-        start: u32,
-        len: u32,
-        kind: WatchKind,
-    ) -> TargetResult<bool, Self> {
-        self.points.watchpoints.push(watchpoint(start, len, kind));
-        Ok(true)
-    }
-
-    fn remove_hw_watchpoint(
-        &mut self,
-        start: u32,
-        len: u32,
-        kind: WatchKind,
-    ) -> TargetResult<bool, Self> {
-        Ok(remove(
-            &mut self.points.watchpoints,
-            watchpoint(start, len, kind),
-        ))
     }
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use swift9_emulator::{ArcOperation, TaskId};
 use swift9_machine::{Address, Region, Registers};
 
+use super::{Frame, Waiter};
 use crate::Subject;
 
 /// A point of the run. See [`swift9_emulator::Guest::moment`].
@@ -86,6 +87,7 @@ impl Stop {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Query {
     Object(Address),
+    Why(Address),
     Heap,
     Cycles,
     /// Why no event can be about this subject; the answer is empty if one can.
@@ -100,6 +102,11 @@ pub enum Request {
     /// The run is over, so do what follows a run.
     Finish,
     Tasks,
+    /// The Swift tasks that are not running.
+    Waiters,
+    Stack(TaskId),
+    /// A core file of the present.
+    Core,
     Registers(TaskId),
     SetRegisters(TaskId, Box<Registers>),
     Read(Region),
@@ -131,6 +138,8 @@ pub enum Reply {
     Finished(u8),
     /// Each task that has begun, with what it is doing.
     Tasks(Vec<(TaskId, String)>),
+    Waiters(Vec<Waiter>),
+    Stack(Vec<Frame>),
     Registers(Box<Registers>),
     Bytes(Vec<u8>),
     Text(String),

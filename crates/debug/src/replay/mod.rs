@@ -8,9 +8,12 @@ mod channel;
 mod console;
 mod message;
 mod plan;
+mod query;
 mod replica;
+mod stack;
 mod timeline;
 
-pub use message::{Catch, Cause, Points, Query, Reply, Request, Watchpoint};
+pub use message::{Catch, Cause, Points, Query, Reply, Request, Stop, Watchpoint};
 pub use replica::spawn;
-pub use timeline::{Interrupter, Timeline};
+pub use stack::{Frame, MAX_AWAITING, Waiter};
+pub use timeline::{Interrupter, Timeline, first_readable};

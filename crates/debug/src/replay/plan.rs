@@ -58,16 +58,12 @@ impl Follower {
         if std::mem::replace(moment, guest.moment) != guest.moment {
             operations.clear();
         }
-        operations.push((
-            event.operation,
-            event.object,
-            self.names.of(event, guest.memory),
-        ));
+        operations.push((event.operation, event.object, self.names.of(event, guest)));
     }
 
     pub fn arc(&mut self, event: &ArcEvent, guest: &Guest) {
+        let name = self.names.of(event, guest);
         if self.plan.history == Some(event.object) {
-            let name = self.names.of(event, guest.memory);
             if self.history.len() == 2 * MAX_HISTORY {
                 self.history.drain(..MAX_HISTORY);
             }

@@ -7,14 +7,17 @@ use std::rc::Rc;
 use nix::sys::signal::{SigHandler, Signal, signal};
 use nix::unistd::{ForkResult, Pid, fork, setpgid};
 use swift9_emulator::{ArcEvent, Emulator, Ending, Guest, Observer, Streams};
-use swift9_heap::Recorder;
+use swift9_heap::{Recorder, Snapshot};
 use swift9_machine::Region;
 
 use super::channel::Channel;
 use super::message::{Cause, Moment, Progress, Reply, Request, Stop};
 use super::plan::Follower;
+use super::query::answer;
+use super::stack::Contexts;
 use crate::Error;
-use crate::gdb::{answer, signal_for};
+use crate::gdb::signal_for;
+use crate::source::AsyncParts;
 
 /// Runs an emulator to its end and reports on that; gives the exit status.
 pub type Rest<'a> = Box<dyn FnOnce(Emulator, &mut dyn Streams) -> u8 + 'a>;
@@ -85,6 +88,7 @@ impl Streams for &Link {
 /// The process must have no other thread.
 pub unsafe fn spawn<T>(
     mut emulator: Emulator,
+    async_parts: AsyncParts,
     rest: Rest,
     unshared: T,
 ) -> Result<(Channel, Pid, Emulator, T), Error> {
@@ -107,6 +111,7 @@ pub unsafe fn spawn<T>(
     emulator.observe(Replica {
         link: link.clone(),
         follower,
+        contexts: Contexts::new(async_parts),
         recorder,
     });
     link.exchange(&Reply::Finished(rest(emulator, &mut &*link)));
@@ -116,6 +121,7 @@ pub unsafe fn spawn<T>(
 struct Replica {
     link: Rc<Link>,
     follower: Follower,
+    contexts: Contexts,
     recorder: Rc<RefCell<Recorder>>,
 }
 
@@ -144,6 +150,9 @@ impl Replica {
                     Err(error) => Reply::Text(error.to_string()),
                 },
                 Request::Tasks => Reply::Tasks(emulator.describe_tasks()),
+                Request::Waiters => Reply::Waiters(self.contexts.waiters(emulator)),
+                Request::Stack(task) => Reply::Stack(self.contexts.stack(emulator, task)),
+                Request::Core => Reply::Bytes(Snapshot::of(emulator, None).to_core()),
                 Request::Registers(task) => (emulator.registers(task))
                     .map_or(Reply::Refused, |registers| {
                         Reply::Registers(registers.into())
@@ -196,6 +205,7 @@ impl Observer for Replica {
 
     fn block(&mut self, block: Region, guest: &mut Guest) {
         self.link.moment.set(guest.moment);
+        self.contexts.block(block.start, guest);
         self.follower.block(block, guest);
     }
 

@@ -3,10 +3,10 @@
 use std::io;
 use std::os::fd::BorrowedFd;
 
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
 use nix::unistd::Pid;
-use swift9_emulator::TaskId;
-use swift9_machine::{Address, Registers};
+use swift9_machine::Address;
 
 use super::channel::Channel;
 use super::console::{Console, Interrupted};
@@ -25,6 +25,17 @@ pub trait Interrupter {
 
     /// Waits until `input` can be read, or else until an interrupt.
     fn interrupts_wait_for(&mut self, input: BorrowedFd) -> bool;
+}
+
+/// The position of the first of `files` that can be read within `timeout`.
+pub fn first_readable(files: &[BorrowedFd], timeout: PollTimeout) -> Option<usize> {
+    let mut polled = Vec::from_iter(
+        files
+            .iter()
+            .map(|&file| PollFd::new(file, PollFlags::POLLIN)),
+    );
+    poll(&mut polled, timeout).ok()?;
+    polled.iter().position(|each| each.any() != Some(false))
 }
 
 /// For a run that nobody can interrupt.
@@ -79,6 +90,8 @@ struct Findings {
 }
 
 pub struct Timeline {
+    /// Before the first instruction, whatever has been changed since.
+    origin: Replica,
     present: Replica,
     /// In order, and none after the present. The first is where history begins.
     snapshots: Vec<Replica>,
@@ -112,6 +125,7 @@ impl Timeline {
         nix::sys::prctl::set_child_subreaper(true)?;
         let present = Replica::adopt(channel)?;
         Ok(Self {
+            origin: present.fork()?,
             snapshots: vec![present.fork()?],
             present,
             console: Console::new(replayable),
@@ -125,15 +139,29 @@ impl Timeline {
         &self.present.stop
     }
 
-    /// Asks or tells the present something. A change makes history begin anew.
-    pub fn ask(&mut self, request: &Request) -> io::Result<Reply> {
+    /// Asks the present something.
+    pub fn ask(&self, request: &Request) -> io::Result<Reply> {
         self.present.channel.send(request)?;
-        let reply = self.present.channel.receive()?;
-        if let Reply::Changed(progress) = reply {
-            self.console.diverge(progress);
-            self.snapshots = vec![self.present.fork()?];
-        }
-        Ok(reply)
+        self.present.channel.receive()
+    }
+
+    /// Has the present changed, and tells whether it could be. History then begins anew.
+    pub fn change(&mut self, request: &Request) -> io::Result<bool> {
+        let Reply::Changed(progress) = self.ask(request)? else {
+            return Ok(false);
+        };
+        self.console.diverge(progress);
+        self.snapshots = vec![self.present.fork()?];
+        Ok(true)
+    }
+
+    /// Begins the run again. It gets the same input, and its output is written again.
+    pub fn restart(&mut self) -> io::Result<()> {
+        self.present = self.origin.fork()?;
+        self.snapshots = vec![self.origin.fork()?];
+        self.console.diverge(Default::default());
+        self.group.reap(Some(WaitPidFlag::WNOHANG));
+        Ok(())
     }
 
     /// Runs until one of `points`, an interrupt or the end.
@@ -233,14 +261,6 @@ impl Timeline {
                 other => return Err(unexpected(other)),
             };
         }
-    }
-
-    /// The registers of `task`, unless it has not begun or has ended.
-    pub fn registers(&mut self, task: TaskId) -> io::Result<Option<Registers>> {
-        Ok(match self.ask(&Request::Registers(task))? {
-            Reply::Registers(registers) => Some(*registers),
-            _ => None,
-        })
     }
 
     /// A stop at the present.

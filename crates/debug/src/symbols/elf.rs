@@ -4,6 +4,8 @@ use object::write::elf::{FileHeader, SectionHeader, Sym, Writer};
 use object::{Endianness, elf};
 use swift9_machine::{Memory, Region};
 
+use crate::source::plain_name;
+
 /// A function or a variable.
 #[derive(Clone, Copy)]
 pub struct Symbol<'a> {
@@ -11,16 +13,24 @@ pub struct Symbol<'a> {
     pub extent: Region,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Code,
+    /// The code that leads to imports.
+    Glue,
+    Data,
+}
+
 /// A part of the guest's memory.
 pub struct Section<'a> {
-    pub name: &'static str,
+    pub kind: Kind,
     pub region: Region,
     pub symbols: Vec<Symbol<'a>>,
 }
 
 impl<'a> Section<'a> {
     /// The code from the first of `symbols` to the last.
-    pub fn around(name: &'static str, symbols: &[Symbol<'a>]) -> Self {
+    pub fn around(kind: Kind, symbols: &[Symbol<'a>]) -> Self {
         let start = symbols
             .iter()
             .map(|each| each.extent.start)
@@ -36,22 +46,30 @@ impl<'a> Section<'a> {
             len: (end.0.next_multiple_of(4)) - start.0,
         };
         Self {
-            name,
+            kind,
             region,
             symbols: symbols.into(),
         }
     }
 }
 
-/// A Swift function's name without its parameters, as one would type it after `break`.
-fn short_name(name: &str) -> Option<&str> {
-    let (short, _) = name
-        .split_once(['(', '<'])
-        .filter(|_| name.ends_with(')'))?;
-    let is_plain = short
-        .chars()
-        .all(|c| c.is_alphanumeric() || "_.".contains(c));
-    (is_plain && !short.is_empty()).then_some(short)
+/// GDB steps through each section called `.plt` to where it leads. LLDB mixes up the symbols of
+/// others that share a name.
+fn name(sections: &[Section], index: usize) -> String {
+    let kind = sections[index].kind;
+    let stem = match kind {
+        Kind::Glue => return ".plt".into(),
+        Kind::Code => ".text",
+        Kind::Data => ".data",
+    };
+    match sections[..index]
+        .iter()
+        .filter(|it| it.kind == kind)
+        .count()
+    {
+        0 => stem.into(),
+        earlier => format!("{stem}.{earlier}"),
+    }
 }
 
 /// An executable with these sections of `memory`, and with `debug` sections by name.
@@ -60,28 +78,30 @@ pub fn write(sections: &[Section], debug: &[(&'static str, &[u8])], memory: &Mem
     let mut file = Vec::new();
     let mut writer = Writer::new_single_phase(Endianness::Big, false, &mut file);
     let header = FileHeader {
-        e_type: elf::ET_EXEC,
+        // With no entry point to return to, GDB refuses a call before it has changed anything.
+        e_type: elf::ET_DYN,
         e_machine: elf::EM_PPC,
         ..FileHeader::default()
     };
     writer.write_file_header(&header).expect(FITS);
 
     let mut headers = Vec::new();
-    let loaded = sections.iter().map(|&Section { name, region, .. }| {
-        (
-            name,
-            Some(region),
-            memory.bytes(region.start, region.len).unwrap_or_default(),
-        )
+    let names = Vec::from_iter((0..sections.len()).map(|index| name(sections, index)));
+    let loaded = sections.iter().zip(&names).map(|(section, name)| {
+        let bytes = memory.bytes(section.region.start, section.region.len);
+        (name.as_str(), Some(section), bytes.unwrap_or_default())
     });
-    for (name, region, bytes) in
+    for (name, section, bytes) in
         loaded.chain(debug.iter().map(|&(name, bytes)| (name, None, bytes)))
     {
-        let (sh_type, sh_flags) = match (region, name) {
-            (None, _) => (elf::SHT_PROGBITS, Default::default()),
+        let region = section.map(|section| section.region);
+        let (sh_type, sh_flags) = match section.map(|section| section.kind) {
+            None => (elf::SHT_PROGBITS, Default::default()),
             // Its contents change, so they are read from the target.
-            (_, ".data") => (elf::SHT_NOBITS, elf::SHF_ALLOC | elf::SHF_WRITE),
-            _ => (elf::SHT_PROGBITS, elf::SHF_ALLOC | elf::SHF_EXECINSTR),
+            Some(Kind::Data) => (elf::SHT_NOBITS, elf::SHF_ALLOC | elf::SHF_WRITE),
+            Some(Kind::Code | Kind::Glue) => {
+                (elf::SHT_PROGBITS, elf::SHF_ALLOC | elf::SHF_EXECINSTR)
+            }
         };
         let id = writer.add_section_name(name.as_bytes());
         headers.push(SectionHeader {
@@ -90,7 +110,7 @@ pub fn write(sections: &[Section], debug: &[(&'static str, &[u8])], memory: &Mem
             sh_flags,
             sh_addr: region.map_or(0, |region| region.start.0.into()),
             sh_offset: writer.offset(),
-            sh_size: bytes.len() as u64,
+            sh_size: region.map_or(bytes.len() as u64, |region| region.len.into()),
             sh_addralign: 1,
             ..SectionHeader::default()
         });
@@ -101,7 +121,7 @@ pub fn write(sections: &[Section], debug: &[(&'static str, &[u8])], memory: &Mem
 
     writer.write_null_symbol();
     for (index, section) in (1..).zip(sections) {
-        let kind = if section.name == ".data" {
+        let kind = if section.kind == Kind::Data {
             elf::STT_OBJECT
         } else {
             elf::STT_FUNC
@@ -109,7 +129,7 @@ pub fn write(sections: &[Section], debug: &[(&'static str, &[u8])], memory: &Mem
         for symbol in &section.symbols {
             let name = symbol.name.split('\0').next().unwrap_or_default();
             // A debugger finds a function by any name, and shows the one that has a size.
-            let alias = short_name(name).map(|name| (name, 0));
+            let alias = plain_name(name).map(|name| (name, 0));
             for (name, size) in alias.into_iter().chain([(name, symbol.extent.len)]) {
                 let id = writer.add_string(name.as_bytes());
                 writer.write_symbol(&Sym {

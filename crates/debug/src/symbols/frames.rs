@@ -8,7 +8,9 @@ use gimli::{BigEndian, Encoding, Format, Register};
 use swift9_emulator::{Emulator, FrameState};
 use swift9_machine::Region;
 
-use super::elf::Section;
+use super::elf::{Kind, Section};
+use crate::mirror::Link;
+use crate::source::AsyncParts;
 
 const SP: Register = Register(1);
 const LR: Register = Register(108);
@@ -16,7 +18,7 @@ const LR: Register = Register(108);
 const SAVED_LR: i32 = 8;
 
 /// The `.debug_frame` section for the functions of `sections`.
-pub fn describe(sections: &[Section], emulator: &Emulator) -> Vec<u8> {
+pub fn describe(sections: &[Section], emulator: &Emulator, async_parts: &AsyncParts) -> Vec<u8> {
     let encoding = Encoding {
         format: Format::Dwarf32,
         version: 1,
@@ -24,13 +26,12 @@ pub fn describe(sections: &[Section], emulator: &Emulator) -> Vec<u8> {
     };
     let mut common = CommonInformationEntry::new(encoding, 4, -1, LR);
     common.add_instruction(Rule::Cfa(SP, 0));
-    common.add_instruction(Rule::ValOffset(SP, 0));
     common.add_instruction(Rule::SameValue(LR));
     let mut table = FrameTable::default();
     let common = table.add_cie(common);
     for symbol in sections
         .iter()
-        .filter(|section| section.name != ".data")
+        .filter(|section| section.kind != Kind::Data)
         .flat_map(|section| &section.symbols)
     {
         let Region { start, len } = symbol.extent;
@@ -38,7 +39,10 @@ pub fn describe(sections: &[Section], emulator: &Emulator) -> Vec<u8> {
         if symbol.extent == super::outermost(emulator) {
             entry.add_instruction(0, Rule::Undefined(LR));
         } else if let Ok(code) = emulator.memory().words(symbol.extent) {
-            add_rules(&Vec::from_iter(code), &mut entry);
+            match async_parts.begins_at(start) {
+                true => add_async_rules(&Vec::from_iter(code), &mut entry),
+                false => add_rules(&Vec::from_iter(code), &mut entry),
+            }
         }
         table.add_fde(common, entry);
     }
@@ -49,17 +53,40 @@ pub fn describe(sections: &[Section], emulator: &Emulator) -> Vec<u8> {
     section.0.into_vec()
 }
 
+/// The back chain is right whatever the frame's size.
+fn callers_stack_pointer(state: FrameState) -> Vec<u8> {
+    let own = [gimli::DW_OP_breg1.0, 0].into_iter();
+    own.chain(state.pushed.then_some(gimli::DW_OP_deref.0))
+        .collect()
+}
+
+/// The caller of an async function is the one that awaits it, which only the server knows.
+fn add_async_rules(code: &[u32], entry: &mut FrameDescriptionEntry) {
+    for (register, link) in [(LR, Link::ReturnAddress), (SP, Link::CallersStackPointer)] {
+        entry.add_instruction(0, Rule::Expression(register, Expression::raw(link.steps())));
+    }
+    let mut pushed = None;
+    for (offset, state) in (0..).step_by(4).zip(FrameState::of_each(code)) {
+        if pushed.replace(state.pushed) != Some(state.pushed) {
+            let base = [
+                callers_stack_pointer(state),
+                Link::Base.steps(),
+                vec![gimli::DW_OP_deref.0],
+            ];
+            entry.add_instruction(offset, Rule::CfaExpression(Expression::raw(base.concat())));
+        }
+    }
+}
+
 fn add_rules(code: &[u32], entry: &mut FrameDescriptionEntry) {
     let (states, mut last) = (FrameState::of_each(code), FrameState::default());
     let slots = FrameState::slots(code, &states);
     for (offset, state) in (0..).step_by(4).zip(states) {
         let mut add = |rule| entry.add_instruction(offset, rule);
         if state.pushed && !last.pushed {
-            // The back chain is right whatever the frame's size.
-            let mut back_chain = Expression::new();
-            back_chain.op_breg(SP, 0);
-            back_chain.op_deref();
-            add(Rule::CfaExpression(back_chain));
+            add(Rule::CfaExpression(Expression::raw(callers_stack_pointer(
+                state,
+            ))));
         } else if last.pushed && !state.pushed {
             add(Rule::Cfa(SP, 0));
         }

@@ -1,102 +1,79 @@
-//! Describes all that is loaded in one ELF file, which is what debuggers can read.
+//! Describes all that is loaded in an ELF file, which is what debuggers can read.
 
 mod elf;
 mod frames;
+mod restate;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use swift9_emulator::{Emulator, LoadedFragment, Runtime};
-use swift9_formats::dwarf::{Dwarf, Part};
+use swift9_emulator::{Emulator, LoadedFragment};
+use swift9_formats::dwarf::Part;
 use swift9_machine::{Access, Address, Gate, Region};
-use tempfile::TempDir;
 
 use crate::Error;
-use elf::{Section, Symbol};
+use crate::debuggee::Debuggee;
+use crate::mirror::{Dialect, GLOBALS, Mirror};
+use crate::source::GLUE;
+use elf::{Kind, Section, Symbol};
+use restate::{StaticTypes, restate};
 
-/// How the linker names the code that leads to an import.
-const GLUE: &str = "glue for ";
-
-/// The name and text of each of the runtime's source files.
-const RUNTIME_SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/runtime_sources.rs"));
-
-/// The symbols, lines and frames of a program, its libraries and the system.
-pub struct SymbolFile {
-    /// Where it is on the host, and also what the server calls it.
-    pub path: PathBuf,
+/// The symbols, lines, variables and frames of a program, its libraries and the system.
+pub struct SymbolFiles {
+    /// Where GDB's is on the host, and also what the server calls it.
+    pub for_gdb: PathBuf,
+    /// Its contents.
     pub elf: Vec<u8>,
+    /// One for a debugger that knows only C.
+    pub plain: PathBuf,
     /// GDB's extensions for Swift.
     pub script: PathBuf,
-    /// Holds those files and the runtime's sources.
-    _folder: TempDir,
 }
 
-impl SymbolFile {
-    pub fn new(emulator: &Emulator) -> Result<Self, Error> {
-        let (mut sections, mut dwarf) = (Vec::new(), Dwarf::default());
-        let folder = tempfile::Builder::new().prefix("swift9-").tempdir()?;
-        for fragment in emulator.fragments() {
-            let damaged = |error: swift9_formats::Error| {
-                Error::Symbols(fragment.name.into(), error.to_string())
-            };
-            let mut own = Dwarf::of(fragment.container).map_err(damaged)?;
-            if fragment.name == swift9_roms::LIBRARY_NAME {
-                let sources = match emulator.runtime().and_then(Runtime::path) {
-                    Some(image) => checkout_near(image),
-                    None => Some(unpack_runtime_sources(&folder)?),
-                };
-                if let Some(sources) = sources {
-                    move_sources(&mut own, &sources);
-                }
-            }
-            let start = |index: usize| fragment.sections.get(index).map_or(0, |each| each.start.0);
-            dwarf.append(own, start(0), start(1));
-            add_sections(&fragment, emulator, &mut sections);
-        }
+impl SymbolFiles {
+    /// Writes the files, and tells `mirror` of the variables in them.
+    pub fn new(debuggee: &Debuggee, mirror: &mut Mirror) -> Result<Self, Error> {
+        let (emulator, known) = (&debuggee.loaded, StaticTypes::of(debuggee));
+        let mut sections = Vec::new();
+        (emulator.fragments())
+            .for_each(|fragment| add_sections(&fragment, emulator, &mut sections));
         add_system(emulator, &mut sections);
-        let frames = frames::describe(&sections, emulator);
-        let parts = Part::ALL.map(Part::elf_name).into_iter().zip(&dwarf.parts);
-        let mut debug = Vec::from_iter(parts.map(|(name, part)| (name, &part.bytes[..])));
-        debug.push((".debug_frame", &frames));
-        let elf = elf::write(&sections, &debug, emulator.memory());
-        let [path, script] = ["symbols.elf", "swift.py"].map(|name| folder.path().join(name));
-        std::fs::write(&path, &elf)?;
+        sections.push(Section {
+            kind: Kind::Data,
+            region: GLOBALS,
+            symbols: Vec::new(),
+        });
+        let frames = frames::describe(&sections, emulator, &debuggee.index.async_parts);
+        let mut write = |name: &str, dialect| {
+            let restated = restate(debuggee, &known, dialect, mirror).write(0);
+            let unwritable =
+                |error: swift9_dwarf::Error| Error::Symbols(name.into(), error.to_string());
+            let mut dwarf = debuggee.index.untouched.clone();
+            dwarf.append(restated.map_err(unwritable)?, 0, 0);
+            let parts = Part::ALL.map(Part::elf_name).into_iter().zip(&dwarf.parts);
+            let mut debug = Vec::from_iter(parts.map(|(name, part)| (name, &part.bytes[..])));
+            debug.push((".debug_frame", &frames));
+            let (path, elf) = (
+                debuggee.folder().join(name),
+                elf::write(&sections, &debug, emulator.memory()),
+            );
+            std::fs::write(&path, &elf)?;
+            Ok::<_, Error>((path, elf))
+        };
+        let ((for_gdb, elf), (plain, _)) = (
+            write("gdb.elf", Dialect::Rust)?,
+            write("symbols.elf", Dialect::C)?,
+        );
+        let script = debuggee.folder().join("swift.py");
         std::fs::write(&script, include_str!("swift.py"))?;
         Ok(Self {
-            path,
+            for_gdb,
             elf,
+            plain,
             script,
-            _folder: folder,
         })
     }
 }
 
-/// Writes out the source files of the built-in images, and gives their root.
-fn unpack_runtime_sources(folder: &TempDir) -> std::io::Result<PathBuf> {
-    for (name, text) in RUNTIME_SOURCES {
-        let path = folder.path().join(name);
-        std::fs::create_dir_all(path.parent().unwrap_or(folder.path()))?;
-        std::fs::write(path, text)?;
-    }
-    Ok(folder.path().into())
-}
-
-/// The checkout that holds an image's file, or else the current folder. Our own copies of the
-/// sources would show the wrong lines for it.
-fn checkout_near(image: &Path) -> Option<PathBuf> {
-    let starts = [image, Path::new(".")].map(|path| path.canonicalize().ok());
-    let mut folders = starts.iter().flatten().flat_map(|path| path.ancestors());
-    (folders.find(|folder| folder.join("crates/runtime/src").is_dir())).map(Into::into)
-}
-
-/// Has the runtime's `dwarf` say that it was compiled in `folder`.
-fn move_sources(dwarf: &mut Dwarf, folder: &Path) {
-    dwarf.rename_strings(|old| match old == swift9_roms::SOURCE_FOLDER.as_bytes() {
-        true => folder.as_os_str().as_encoded_bytes().into(),
-        false => old.into(),
-    });
-}
-
-/// GDB steps through a section called `.plt` to where it leads, so glue goes in one.
 fn add_sections<'a>(
     fragment: &LoadedFragment<'a>,
     emulator: &Emulator,
@@ -112,7 +89,7 @@ fn add_sections<'a>(
         };
         if !emulator.memory().allows(region.start, Access::Execute) {
             sections.push(Section {
-                name: ".data",
+                kind: Kind::Data,
                 region,
                 symbols: inside(&fragment.variables),
             });
@@ -121,14 +98,18 @@ fn add_sections<'a>(
         let symbols = inside(&fragment.functions);
         if symbols.is_empty() {
             sections.push(Section {
-                name: ".text",
+                kind: Kind::Code,
                 region,
                 symbols: Vec::new(),
             });
         }
         for run in symbols.chunk_by(|a, b| is_glue(a) == is_glue(b)) {
             sections.push(Section::around(
-                if is_glue(&run[0]) { ".plt" } else { ".text" },
+                if is_glue(&run[0]) {
+                    Kind::Glue
+                } else {
+                    Kind::Code
+                },
                 run,
             ));
         }
@@ -153,7 +134,7 @@ fn add_system<'a>(emulator: &'a Emulator, sections: &mut Vec<Section<'a>>) {
     symbols.sort_by_key(|symbol| symbol.extent.start);
     let is_gate = |symbol: &Symbol| Gate::at(symbol.extent.end() - 1).is_some();
     let runs = symbols.chunk_by(|a, b| is_gate(a) == is_gate(b));
-    sections.extend(runs.map(|run| Section::around(".text", run)));
+    sections.extend(runs.map(|run| Section::around(Kind::Code, run)));
 }
 
 /// Where each task's first routine returns to. A debugger looks up the byte before a return

@@ -1,46 +1,57 @@
-"""Shows Swift's values in GDB, whose DWARF for them gives only a name and a size."""
+"""Has GDB print values as Swift does. The server writes their text."""
 
 import struct
 from typing import Optional
 
 import gdb
 
-SCALARS: dict[str, str] = {
-    "Int": "i", "Int8": "b", "Int16": "h", "Int32": "i", "Int64": "q",
-    "UInt": "I", "UInt8": "B", "UInt16": "H", "UInt32": "I", "UInt64": "Q",
-    "Float": "f", "Double": "d", "Bool": "?",
-}
-MOST_BYTES: int = 32
+# Where the server makes up its copies of values.
+COPIES: int = 0xE0000000
 
 
-def contents(value: gdb.Value) -> bytes:
-    """The bytes of a value, in memory or in registers."""
-    size = value.type.sizeof
-    array = value.cast(gdb.lookup_type("unsigned char").array(size - 1))
-    return bytes(int(array[index]) for index in range(min(size, MOST_BYTES)))
+def ask(command: str) -> str:
+    return gdb.execute(f"monitor {command}", to_string=True)
+
+
+def ask_in_frame(command: str) -> str:
+    """GDB hides inlined calls that have only just begun, so those are counted from outside."""
+    frame, calls, number = gdb.selected_frame(), 0, 0
+    while frame.type() == gdb.INLINE_FRAME:
+        frame, calls = frame.older(), calls + 1
+    while (frame := frame.newer()) is not None:
+        number += frame.type() != gdb.INLINE_FRAME
+    return ask(f"swift.py frame {number} {calls} {command}")
 
 
 class Printer:
-    """A number or a Boolean as Swift writes it, and anything else as its words."""
-
-    def __init__(self, value: gdb.Value, name: str) -> None:
-        self.value = value
-        self.name = name
+    def __init__(self, text: str) -> None:
+        self.text = text
 
     def to_string(self) -> str:
-        data = contents(self.value)
-        code = SCALARS.get(self.name)
-        if code is not None and struct.calcsize(">" + code) == len(data):
-            return str(struct.unpack(">" + code, data)[0]).lower()
-        words = " ".join("0x" + data[at : at + 4].hex() for at in range(0, len(data), 4))
-        return f"<{self.name} {words}{' ...' if self.value.type.sizeof > len(data) else ''}>"
+        return self.text
+
+
+def text_of(value: gdb.Value) -> str:
+    """Empty for a value that is not Swift's."""
+    kind = value.type.strip_typedefs()
+    if value.is_optimized_out:
+        return ""
+    if kind.code == gdb.TYPE_CODE_FLT and kind.name in ("Float", "Double"):
+        code = ">f" if kind.sizeof == 4 else ">d"
+        return ask(f"swift.py float {struct.pack(code, float(value)).hex()}")
+    if kind.code not in (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_PTR):
+        return ""
+    if value.address is None or int(value.address) < COPIES:
+        return ""
+    return ask(f"swift.py text {int(value.address)} {(value.type.name or '').encode().hex()}")
 
 
 def printer_for(value: gdb.Value) -> Optional[Printer]:
-    kind = value.type.strip_typedefs()
-    if kind.code != gdb.TYPE_CODE_STRUCT or kind.fields() or kind.sizeof == 0:
+    try:
+        text = text_of(value)
+    except gdb.error:
         return None
-    return Printer(value, (kind.name or "").removeprefix("Swift."))
+    return Printer(text) if text else None
 
 
 class PrintObject(gdb.Command):
@@ -50,16 +61,51 @@ class PrintObject(gdb.Command):
         super().__init__("po", gdb.COMMAND_DATA, gdb.COMPLETE_EXPRESSION)
 
     def invoke(self, expression: str, from_tty: bool) -> None:
-        value = gdb.parse_and_eval(expression)
-        if value.type.strip_typedefs().code != gdb.TYPE_CODE_STRUCT:
-            word = int(value).to_bytes(8, "big", signed=True)[4:]
-        elif value.address is None:
-            word = contents(value)[:4]
-        else:
-            # A generic type, such as an optional or an array, has not even a size.
-            word = bytes(gdb.selected_inferior().read_memory(value.address, 4))
-        gdb.execute(f"monitor object 0x{word.hex()}")
+        try:
+            value = gdb.parse_and_eval(expression)
+            if value.type.strip_typedefs().code == gdb.TYPE_CODE_INT or int(value) < COPIES:
+                expression = str(int(value) & 0xFFFFFFFF)
+        except gdb.error:
+            pass  # It is no number, so the server is to make sense of it.
+        gdb.write(ask_in_frame(f"object {expression}"))
+
+
+class PrintSwift(gdb.Command):
+    """Print the value of an expression in Swift's own syntax: swift EXPRESSION"""
+
+    def __init__(self) -> None:
+        super().__init__("swift", gdb.COMMAND_DATA, gdb.COMPLETE_EXPRESSION)
+
+    def invoke(self, expression: str, from_tty: bool) -> None:
+        gdb.write(ask_in_frame(f"print {expression}"))
+
+
+class SwiftCondition(gdb.Command):
+    """Stop at a place only if a condition in Swift's own syntax holds: sbreak PLACE if CONDITION"""
+
+    def __init__(self) -> None:
+        super().__init__("sbreak", gdb.COMMAND_BREAKPOINTS, gdb.COMPLETE_LOCATION)
+
+    def invoke(self, arguments: str, from_tty: bool) -> None:
+        place, _, condition = arguments.partition(" if ")
+        if not condition:
+            raise gdb.GdbError("usage: sbreak PLACE if CONDITION")
+        ConditionalBreakpoint(place, condition)
+
+
+class ConditionalBreakpoint(gdb.Breakpoint):
+    def __init__(self, place: str, condition: str) -> None:
+        super().__init__(place)
+        self.swift_condition = condition
+
+    def stop(self) -> bool:
+        answer = ask_in_frame(f"print {self.swift_condition}")
+        if answer not in ("true\n", "false\n"):
+            gdb.write(f"The condition is neither true nor false: {answer}")
+        return answer != "false\n"
 
 
 gdb.pretty_printers.append(printer_for)
 PrintObject()
+PrintSwift()
+SwiftCondition()

@@ -13,6 +13,7 @@ use swift9_toolbox::{Calls, TaskId};
 use crate::cfm::Fragments;
 pub use lines::{Source, SourceLine, SourceMap};
 pub use prologue::{FrameState, pushes_frame};
+pub use swift_tasks::SuspendedTask;
 pub(crate) use swift_tasks::SwiftTasks;
 
 /// How many frames are kept from each end of a deep stack.
@@ -81,7 +82,7 @@ impl<'a> Symbols<'a> {
 
     /// The frames of a task that has these registers.
     pub fn frames(self, memory: &Memory, registers: &Registers) -> Vec<Frame> {
-        self.name_frames(self.walk(memory, registers))
+        self.name_frames(self.walk(memory, registers).map(|(address, _)| address))
     }
 
     /// The frames whose instructions are `stack`, innermost first.
@@ -108,7 +109,12 @@ impl<'a> Symbols<'a> {
         kept.into_iter().map(frame).collect()
     }
 
-    fn walk(self, memory: &Memory, registers: &Registers) -> impl Iterator<Item = Address> {
+    /// The instruction of each call in progress, with its caller's stack pointer.
+    pub fn walk(
+        self,
+        memory: &Memory,
+        registers: &Registers,
+    ) -> impl Iterator<Item = (Address, Address)> {
         let read = |at: Address| memory.read::<Address>(at.cast()).ok();
         // The chain must climb, so that a corrupt one cannot loop.
         let parent = move |frame: Address| read(frame).filter(|&parent| parent > frame);
@@ -116,14 +122,16 @@ impl<'a> Symbols<'a> {
         let sp = Address(registers.gpr[1]);
         let callers_frame = if state.pushed { parent(sp) } else { Some(sp) };
         let in_lr = (!state.saved).then_some(registers.lr);
-        let in_frames = std::iter::successors(callers_frame, move |&frame| parent(frame))
+        let frames = std::iter::successors(callers_frame, move |&frame| parent(frame));
+        let in_frames = (frames.clone())
             .skip(usize::from(!state.saved))
             .map_while(move |frame| read(frame + SAVED_LR));
         // The outermost routine of each task returns to a gate.
         let calls = (in_lr.into_iter().chain(in_frames))
             .take_while(|&lr| !lr.is_null() && Gate::at(lr).is_none())
             .map(|lr| lr - 4);
-        std::iter::once(registers.pc).chain(calls)
+        let frames = frames.chain(std::iter::repeat(Address::NULL));
+        std::iter::once(registers.pc).chain(calls).zip(frames)
     }
 
     fn frame_state(self, memory: &Memory, pc: Address) -> FrameState {

@@ -16,6 +16,20 @@ const MAX_SHOWN: usize = 64;
 /// The most frames that are read in one task.
 const MAX_FRAMES: usize = 1 << 20;
 
+/// A Swift task that has not finished, and is not running.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SuspendedTask {
+    /// Its number, from 1 in order of creation.
+    pub id: u32,
+    /// What it is waiting for.
+    pub waiting_for: String,
+    /// The code in which it will go on.
+    pub resume: Address,
+    /// The context that this will be given.
+    pub context: Address,
+}
+
 /// The Swift tasks that have not finished.
 pub(crate) struct SwiftTasks<'a> {
     memory: GuestMemory<'a>,
@@ -86,6 +100,19 @@ impl<'a> SwiftTasks<'a> {
             shown.map(|task| self.backtrace(task)).collect(),
             tasks.count(),
         )
+    }
+
+    /// All of the tasks that are not running, oldest first.
+    pub fn waiting(&self) -> impl Iterator<Item = SuspendedTask> {
+        let m = self.memory;
+        self.all.iter().filter_map(move |&task| {
+            Some(SuspendedTask {
+                id: task.id().read(m),
+                waiting_for: self.describe_wait(task)?,
+                resume: Address(m.word(task.resume().read(m))),
+                context: Address(task.context().read(m).0),
+            })
+        })
     }
 
     fn backtrace(&self, task: Task) -> Backtrace {

@@ -6,7 +6,8 @@ use swift9_formats::pef::Container;
 use swift9_machine::{Address, Gate, Memory, Region, Registers};
 use swift9_toolbox::{State, Streams, TaskId};
 
-use crate::{Emulator, Runtime, SourceMap};
+use crate::backtrace::SwiftTasks;
+use crate::{Emulator, Runtime, SourceMap, SuspendedTask};
 
 /// An application or library in memory.
 pub struct LoadedFragment<'a> {
@@ -63,6 +64,23 @@ impl Emulator {
     /// Files and lines for this run's backtraces.
     pub fn sources(&self) -> SourceMap {
         self.fragments.sources.clone()
+    }
+
+    /// The code and name of the function that holds `address`.
+    pub fn function_at(&self, address: Address) -> Option<(Region, &str)> {
+        self.symbols().function_at(address)
+    }
+
+    /// The calls in progress in a task that has these registers, innermost first: the instruction
+    /// that each has got to, and the stack pointer of its caller.
+    pub fn calls(&self, registers: &Registers) -> impl Iterator<Item = (Address, Address)> {
+        self.symbols().walk(self.memory(), registers)
+    }
+
+    /// The Swift tasks that wait for something, oldest first.
+    pub fn suspended_tasks(&self) -> Vec<SuspendedTask> {
+        let tasks = SwiftTasks::find(self.symbols(), self.memory(), &self.toolbox.state);
+        tasks.waiting().collect()
     }
 
     /// The code and name of each system call that can be reached.

@@ -9,7 +9,7 @@ use std::process::{Child, Command, ExitCode};
 use std::rc::Rc;
 
 use anyhow::{Context, anyhow, ensure};
-use swift9_debug::{Checker, Format, Outcome, Server, Subject, Trace};
+use swift9_debug::{Adapter, Checker, Format, Outcome, Server, Subject, Trace};
 use swift9_emulator::{Emulator, Stdio, Streams};
 
 use super::{build, run};
@@ -34,13 +34,19 @@ pub struct Args {
 /// Runs the program under GDB.
 pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     let mut run = args.run;
+    prepare(&mut run)?;
+    let for_gdb = std::mem::replace(&mut run.options.setup.arguments, args.for_program);
+    run.options.debugging.for_gdb = Some(for_gdb);
+    run::execute(run)
+}
+
+/// Has what `run` builds be fit for debugging.
+pub fn prepare(run: &mut run::Args) -> anyhow::Result<()> {
     let is_source = |path: &PathBuf| build::needs_building(path);
     if run.package.folder(&run.files)?.is_some() || run.files.iter().any(is_source) {
         run.compiling.prepare_for_debugging();
     }
-    let for_gdb = std::mem::replace(&mut run.options.setup.arguments, args.for_program);
-    run.options.debugging.for_gdb = Some(for_gdb);
-    run::execute(run)
+    Ok(())
 }
 
 /// How to watch a program.
@@ -66,6 +72,9 @@ pub struct Options {
     /// If set, GDB is started with these arguments.
     #[arg(skip)]
     for_gdb: Option<Vec<OsString>>,
+    /// If set, this editor is the debugger.
+    #[arg(skip)]
+    editor: Option<Rc<RefCell<Adapter>>>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -114,7 +123,13 @@ impl Options {
     }
 
     pub fn is_debugged(&self) -> bool {
-        self.gdb.is_some() || self.for_gdb.is_some()
+        self.gdb.is_some() || self.for_gdb.is_some() || self.editor.is_some()
+    }
+
+    pub fn set_editor(&mut self, editor: Rc<RefCell<Adapter>>) -> anyhow::Result<()> {
+        ensure!(self.gdb.is_none(), "--gdb cannot be used from an editor");
+        self.editor = Some(editor);
+        Ok(())
     }
 
     fn attach_trace(
@@ -164,7 +179,12 @@ impl Options {
                 EXIT_FAILED
             })
         };
-        // SAFETY: the threads that a build starts have ended by now.
+        if let Some(editor) = &self.editor {
+            // SAFETY: the threads that a build starts have ended by now.
+            unsafe { editor.borrow_mut().serve(emulator, replayable, run) }?;
+            return Ok(ExitCode::SUCCESS);
+        }
+        // SAFETY: as above.
         let mut server =
             unsafe { Server::start(self.gdb.unwrap_or(0), emulator, replayable, run) }?;
         let address = server.address();
@@ -189,11 +209,16 @@ impl Options {
 
 fn start_gdb(server: &Server, arguments: &[OsString]) -> anyhow::Result<Child> {
     let mut gdb = Command::new(GDB);
-    gdb.arg("-quiet").arg("-se").arg(server.symbol_file());
+    gdb.arg("-quiet").arg("-se").arg(server.gdb_symbol_file());
     gdb.arg("-x").arg(server.gdb_script());
     // Leaving GDB ends the program, instead of letting it run on.
     gdb.args(["-ex", "set remote query-attached-packet off"]);
-    gdb.args(["-ex", &format!("target remote {}", server.address())]);
+    // It would refuse anyway, but less clearly.
+    gdb.args(["-ex", "set may-call-functions off"]);
+    gdb.args([
+        "-ex",
+        &format!("target extended-remote {}", server.address()),
+    ]);
     gdb.args(arguments)
         .spawn()
         .map_err(|error| match error.kind() {

@@ -4,6 +4,7 @@ pub mod build;
 mod calibrate;
 mod compare;
 mod completions;
+mod dap;
 mod debug;
 mod doctor;
 mod heap;
@@ -33,6 +34,8 @@ pub enum Command {
     Heap(heap::Args),
     /// Run a program under GDB
     Debug(Box<debug::Args>),
+    /// Debug from an editor, by the Debug Adapter Protocol on standard input and output
+    Dap,
     /// Run regression tests
     Test(Box<test::Args>),
     /// Run a program on several runtimes, and show the results side by side
@@ -63,6 +66,7 @@ impl Command {
             Self::Run(args) => run::execute(*args),
             Self::Heap(args) => heap::execute(args),
             Self::Debug(args) => debug::execute(*args),
+            Self::Dap => dap::execute(),
             Self::Test(args) => test::execute(*args),
             Self::Compare(args) => compare::execute(*args),
             Self::Calibrate(args) => calibrate::execute(args),

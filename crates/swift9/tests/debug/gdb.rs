@@ -12,8 +12,8 @@ fn steps_from_swift_into_the_runtime_and_back() {
              12…return dog
              #1 …walk… at …main.swift:18
              #2 …main… at …main.swift:30
-             swift_retain () at crates/runtime/src/heap/strong.rs:
-             is_object(
+             swift_retain (reference=main.Dog …) at crates/runtime/src/heap/strong.rs:
+             retain_entry(
              #1 …share… at …main.swift:12
              #2 …walk
              share… at …main.swift:12
@@ -34,7 +34,7 @@ fn breaks_in_each_runtime_without_debugging_information() {
             "break walk\n continue\n break swift_retain\n continue\n bt\n monitor object $r3";
         debug("-Onone main.swift", &format!("--runtime {runtime}"), script)
             .has(
-                "Breakpoint 2, swift_retain () at crates/runtime/src/heap/strong.rs:
+                "Breakpoint 2, swift_retain (reference=…) at crates/runtime/src/heap/strong.rs:
              #1 …share(_:)
              #2 …walk()
              #3 …main",
@@ -164,7 +164,7 @@ fn monitor_commands_show_objects_and_break_on_them() {
                   monitor break release $r3\n continue\n monitor delete\n monitor break dealloc main.Dog\n continue
                   monitor history $r3\n monitor delete\n break exit\n continue\n monitor heap\n monitor cycles";
     let text = debug(DOGS, "--timing exact", script);
-    text.has("swift_retain ()\n #1 …share\n swift_release ()\n deinit\n Breakpoint 1, …exit");
+    text.has("swift_retain (\n #1 …share\n swift_release (\n deinit\n Breakpoint 1, …exit");
     text.has(
         "ARC break 1 is on retain of Dog
          ARC break 1: retain of main.Dog 0x
@@ -201,7 +201,7 @@ fn monitor_commands_refuse_nonsense() {
 fn shows_swifts_numbers_and_objects() {
     let script = "break Node.init\n break lives.swift:20\n continue\n next\n p id\n delete 1\n continue\n p second\n po first";
     debug("-Onone -g lives.swift", "", script)
-        .has("$1 = 1\n $2 = <Node 0x")
+        .has("$1 = 1\n $2 = main.Node 0x…{id: 2")
         .has("Node at 0x\n 1 strong, 1 unowned, 1 weak\n side table: 0x\n id: Int = 1");
 }
 

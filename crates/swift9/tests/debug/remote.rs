@@ -1,38 +1,16 @@
 //! `run --gdb`, LLDB and interrupts.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::net::{SocketAddr, TcpStream};
+use std::net::TcpStream;
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 
-use super::sessions::{MACHINE, Text, debugger, on, run};
+use super::sessions::{MACHINE, Text, debugger, run, serve};
 use crate::support::{beside, limited};
-
-/// Starts a server on a free port, and tells that and where its symbols are.
-fn serve(argument: &str) -> (Child, SocketAddr, String) {
-    let mut command = on(MACHINE, "run");
-    command.args(["--gdb", "0", "--", argument]);
-    let mut server = command
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let mut line = String::new();
-    BufReader::new(server.stderr.as_mut().unwrap())
-        .read_line(&mut line)
-        .unwrap();
-    let address = line
-        .trim()
-        .strip_prefix("swift9: waiting for a debugger on ");
-    let (address, symbols) = address
-        .and_then(|rest| rest.split_once("; symbols are in "))
-        .expect(&line);
-    (server, address.parse().unwrap(), symbols.into())
-}
 
 #[test]
 fn gdb_gets_the_symbols_over_loopback_and_detaching_lets_the_program_end() {
-    let (server, address, _) = serve("count");
+    let (server, address, _) = serve(MACHINE, "count");
     assert!(address.ip().is_loopback());
     let connect = format!("target remote {address}");
     let script = [
@@ -56,7 +34,7 @@ fn gdb_gets_the_symbols_over_loopback_and_detaching_lets_the_program_end() {
 
 #[test]
 fn lldb_reads_the_registers() {
-    let (mut server, address, symbols) = serve("registers");
+    let (mut server, address, symbols) = serve(MACHINE, "registers");
     let connect = format!("gdb-remote {address}");
     let script = [&*connect, "continue"]
         .into_iter()
@@ -114,7 +92,7 @@ fn control_c_stops_a_loop_and_a_wait_for_input() {
 
 #[test]
 fn a_taken_port_and_a_garbled_packet_are_errors() {
-    let (server, address, _) = serve("count");
+    let (server, address, _) = serve(MACHINE, "count");
     let second = run(MACHINE, &format!("--gdb {} -- count", address.port()));
     assert_eq!(second.status.code(), Some(125));
     Text::from(second).has(&format!("cannot listen on port {}", address.port()));

@@ -10,7 +10,7 @@ fn steps_back_through_instructions_lines_and_calls() {
                   p $pc == $start && $r1 == $stack\n break main.swift:12\n reverse-continue\n reverse-finish
                   reverse-next\n reverse-next\n delete\n reverse-continue\n continue";
     debug(DOGS, "", script).has(
-        "$1 = 1
+        "$1 = true
          Breakpoint 2, …share
          walk… at …main.swift:18
          17…let dog = Dog()
@@ -52,7 +52,7 @@ fn history_begins_anew_at_a_change() {
 fn a_watchpoint_leads_from_a_use_after_free_to_the_release() {
     let script = "continue\n bt 3\n watch -l *(int *)($r3 + 4)\n reverse-continue\n bt";
     debug(DANGLING, "--check-arc --arg retain", script)
-        .has("SIGABRT\n #0 …swift_retain\n misuse\n New value = 0\n #0 …swift_release\n kill…dangling.swift:8")
+        .has("SIGABRT\n #0 …swift_retain\n misuse\n New value = 0\n swift_release (reference=main.Victim\n kill…dangling.swift:8")
         .has("use after free: retain of main.Victim");
 }
 

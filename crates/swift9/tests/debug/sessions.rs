@@ -1,12 +1,18 @@
 //! Runs this folder's programs, under GDB or alone.
 
+use std::io::{BufRead, BufReader};
+use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::process::{Command, Output};
+use std::process::{Child, Command, Output, Stdio};
 
 use crate::support::{self, SWIFT9, beside, limited};
 
 pub const DOGS: &str = "-Onone -g main.swift";
 pub const DANGLING: &str = "-Onone -g dangling.swift";
+pub const AWAITING: &str = "-Onone -g awaiting.swift";
+pub const LOOP: &str = "-Onone -g loop.swift";
+pub const RETURNING: &str = "-Onone -g returning.swift";
+pub const VALUES: &str = "-Onone -g values.swift";
 pub const MACHINE: &str = "-Onone -g machine.c";
 
 /// `swift9 COMMAND` on one of them.
@@ -34,6 +40,40 @@ pub fn debugger(fixture: &str, options: &str, script: &str) -> Command {
 /// What that prints.
 pub fn debug(fixture: &str, options: &str, script: &str) -> Text {
     debugger(fixture, options, script).output().unwrap().into()
+}
+
+/// Starts a server on a free port, and tells that and where its symbols are.
+pub fn serve(fixture: &str, argument: &str) -> (Child, SocketAddr, String) {
+    let mut command = on(fixture, "run");
+    command
+        .args(["--gdb", "0", "--"])
+        .args(argument.split_whitespace());
+    let mut server = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut line = String::new();
+    BufReader::new(server.stderr.as_mut().unwrap())
+        .read_line(&mut line)
+        .unwrap();
+    let address = line
+        .trim()
+        .strip_prefix("swift9: waiting for a debugger on ");
+    let (address, symbols) = address
+        .and_then(|rest| rest.split_once("; symbols are in "))
+        .expect(&line);
+    (server, address.parse().unwrap(), symbols.into())
+}
+
+/// What a GDB of the user's own prints after `target KIND`, and then what the server does.
+pub fn bare(fixture: &str, kind: &str, script: &str) -> Text {
+    let (server, address, _) = serve(fixture, "");
+    let mut gdb = limited("gdb-multiarch");
+    gdb.args(["-nx", "-batch", "-ex", &format!("target {kind} {address}")]);
+    gdb.args(script.lines().flat_map(|line| ["-ex", line.trim()]));
+    let Text(said) = gdb.output().unwrap().into();
+    Text(said + &Text::from(server.wait_with_output().unwrap()).0)
 }
 
 /// `swift9 run` of a fixture.

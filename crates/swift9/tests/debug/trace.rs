@@ -149,3 +149,20 @@ fn the_checker_lets_sound_programs_be() {
         assert_eq!(checked, run(fixture, options));
     }
 }
+
+#[test]
+fn an_existentials_box_is_told_from_a_closures_context() {
+    for level in ["-O", "-Onone"] {
+        let text = Text::from(run(&format!("{level} boxes.swift"), "--trace arc"));
+        text.has(
+            "arc: alloc …box of main.Large (36 bytes)…from work(_:)
+             arc: free …box of main.Large",
+        );
+        // The optimiser leaves the closure no context.
+        let contexts = text
+            .0
+            .lines()
+            .filter(|it| it.contains("closure context (12 bytes) - ->"));
+        assert_eq!(contexts.count(), usize::from(level == "-Onone"), "{level}");
+    }
+}
