@@ -11,7 +11,7 @@ use crate::cache::Entry;
 use crate::error::{At, Result};
 use crate::host::Host;
 use crate::ir::{retarget, transfers};
-use crate::{files, process, xcoff};
+use crate::{async_variables, files, process, xcoff};
 
 /// ARM's soft-float convention passes a struct of floats in words, as AIX does. The value
 /// witnesses that `-O` makes from type layouts number an enum's cases little-endian.
@@ -136,7 +136,10 @@ impl Cross {
                 .arg("-o")
                 .arg(&after),
         )?;
-        let lowered = transfers::lower(files::read_text(&after)?)?;
+        let mut lowered = transfers::lower(files::read_text(&after)?)?;
+        if optimization == Optimization::None {
+            lowered = async_variables::pin(lowered);
+        }
         files::write(&after, retarget::mark_relative_pointers(&lowered))?;
         let mut generate = self.clang(optimization);
         generate.args(["-disable-llvm-passes", "-emit-obj"]);

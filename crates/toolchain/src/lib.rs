@@ -10,6 +10,7 @@
 //! ```
 
 pub mod apt;
+mod async_variables;
 mod build;
 mod cache;
 pub mod child;

@@ -22,7 +22,8 @@ pub(crate) const BUILDS: &str = "builds";
 const IMPORTED: &str = "imported";
 
 /// The code that decides what an object holds.
-const GUEST_RECIPE: [&str; 8] = [
+const GUEST_RECIPE: [&str; 9] = [
+    include_str!("async_variables.rs"),
     include_str!("compile.rs"),
     include_str!("cross.rs"),
     include_str!("ir/retarget.rs"),

@@ -14,10 +14,9 @@ use super::code::callee;
 pub const CONTEXT: gimli::Register = gimli::Register(127);
 /// What a part calls to name the one that follows it.
 const TRANSFERS: [&str; 2] = ["__swift9_transfer", "__swift9_transfer_wide"];
-/// A context starts with its caller's, and with where that goes on.
-const CONTEXT_HEADER: u64 = 8;
-/// The step to the address after that.
-const IN_CONTEXT: [u8; 3] = [gimli::DW_OP_bregx.0, CONTEXT.0 as u8, CONTEXT_HEADER as u8];
+const SP: gimli::Register = gimli::Register(1);
+/// The step to the context's address.
+const IN_CONTEXT: [u8; 3] = [gimli::DW_OP_bregx.0, CONTEXT.0 as u8, 0];
 
 /// The first instruction of each part.
 #[derive(Clone, Default)]
@@ -158,28 +157,31 @@ fn share_places(body: &mut Scope) {
 
 /// `expression` in terms of [`CONTEXT`], if it starts by finding that.
 fn from_context(expression: &[u8]) -> Option<Vec<u8>> {
-    use Operation::{Deref, PlusConstant, RegisterOffset};
+    use Operation::{Deref, FrameOffset, PlusConstant, RegisterOffset};
     let steps = swift9_dwarf::operations(expression)?;
-    let rest = match steps[..] {
-        // It is on the stack, or it is the caller of the context that has returned.
-        [
-            RegisterOffset { .. },
-            Deref { .. },
-            PlusConstant {
-                value: CONTEXT_HEADER,
-            },
-            ..,
-        ] => &steps[3..],
-        [
-            RegisterOffset {
+    // It may be on the stack, and may be the caller of a context that has returned.
+    let loads = steps
+        .iter()
+        .skip(1)
+        .take_while(|it| matches!(it, Deref { .. }))
+        .count();
+    let (offset, rest) = match (steps.first()?, &steps[1 + loads..]) {
+        (
+            &RegisterOffset {
                 register, offset, ..
             },
-            ..,
-        ] if register.0 != 1 && offset as u64 == CONTEXT_HEADER => &steps[1..],
+            _,
+        ) if register != SP && offset > 0 => (offset as u64, &steps[1..]),
+        (RegisterOffset { .. } | FrameOffset { .. }, [PlusConstant { value }, rest @ ..])
+            if loads > 0 =>
+        {
+            (*value, rest)
+        }
         _ => return None,
     };
     let mut bytes = IN_CONTEXT.to_vec();
-    for step in rest {
+    let first = [PlusConstant { value: offset }];
+    for step in first.iter().chain(rest) {
         match *step {
             Deref { size: 4, .. } => bytes.push(gimli::DW_OP_deref.0),
             PlusConstant { value } => {

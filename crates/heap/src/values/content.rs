@@ -186,7 +186,7 @@ impl Values<'_> {
         let members = instance
             .members
             .iter()
-            .filter(|_| header.state != State::Dead);
+            .filter(|it| header.state != State::Dead && outline::is_shown(it));
         let fields = members.map(|member| {
             let ty = ValueType::of_member(member);
             (member.name.clone(), self.read(&ty, address + member.offset))

@@ -34,9 +34,14 @@ pub enum Outline {
     Other,
 }
 
+/// An actor's first field is the runtime's.
+pub fn is_shown(member: &Member) -> bool {
+    member.name != "$defaultActor"
+}
+
 fn parts(members: &[Member]) -> Vec<(String, ValueType)> {
     let part = |member: &Member| (member.name.clone(), ValueType::of_member(member));
-    members.iter().map(part).collect()
+    members.iter().filter(|it| is_shown(it)).map(part).collect()
 }
 
 impl Values<'_> {

@@ -178,6 +178,14 @@ fn steps_follow_an_await_and_the_backtrace_has_the_awaiting_chain() {
 }
 
 #[test]
+fn an_async_function_has_all_its_locals() {
+    let script = "break 14 if round == 1\n continue\n info locals";
+    debug("-Onone -g actors.swift", "", script).has(
+        "error = bad\n text = \"round 1\"\n round = 1\n total = 11\n bank = main.Bank 0x… weak) {balance: 11}",
+    );
+}
+
+#[test]
 fn a_call_is_refused_and_the_run_is_unharmed() {
     let cases = [
         (RETURNING, "break 17\n continue\n p first(4)", "119 42"),
