@@ -16,6 +16,7 @@
 
 mod blocks;
 mod fill;
+mod maker;
 mod views;
 
 use gimli::constants::*;
@@ -26,7 +27,8 @@ use swift9_machine::{Address, Region};
 use crate::data::Datum;
 use crate::debuggee::{Activation, Debuggee, FRAME_STRIDE, Site};
 use blocks::{Block, Blocks, Source};
-pub use views::{Dialect, Maker, ViewId, Views};
+pub use maker::Maker;
+pub use views::{Dialect, ViewId, Views};
 
 const DIRECTORY: Address = Address(0x8000_0000);
 /// No two frames are nearer than this.

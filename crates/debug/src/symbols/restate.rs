@@ -1,7 +1,7 @@
 //! Restates the DWARF of Swift and of the runtime in terms of the mirror.
 
 use rustc_hash::FxHashMap;
-use swift9_dwarf::{Language, Location, Scope, Sources, Type, TypeId, Unit, Variable};
+use swift9_dwarf::{Function, Language, Location, Scope, Sources, Type, TypeId, Unit, Variable};
 use swift9_heap::values::{Outline, ValueType, Values};
 use swift9_machine::Address;
 use swift9_roms::meaning;
@@ -103,6 +103,15 @@ pub fn restate(
     Sources { units, types }
 }
 
+/// LLDB takes a function's code to be in one piece, so each part of an async one stands alone.
+fn parts(whole: &Function) -> impl Iterator<Item = Function> {
+    whole.body.spans.iter().map(|span| {
+        let mut part = whole.clone();
+        part.body.clip(std::slice::from_ref(span));
+        part
+    })
+}
+
 struct Restater<'a> {
     debuggee: &'a Debuggee,
     known: &'a StaticTypes,
@@ -146,6 +155,9 @@ impl Restater<'_> {
                     ..Variable::default()
                 });
             }
+        }
+        if self.maker.views.dialect == Dialect::C {
+            unit.functions = unit.functions.iter().flat_map(parts).collect();
         }
         unit
     }

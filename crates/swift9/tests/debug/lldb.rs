@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::Command;
 
-use super::sessions::{RETURNING, Text, serve};
+use super::sessions::{AWAITING, RETURNING, Text, serve};
 use crate::support::limited;
 
 fn each_lldb() -> Vec<Command> {
@@ -20,21 +20,43 @@ fn each_lldb() -> Vec<Command> {
     [limited("lldb")].into_iter().chain(newer).collect()
 }
 
+/// What each LLDB prints for `script`, which must not fail.
+fn sessions(fixture: &str, script: &str) -> Vec<Text> {
+    let session = |mut lldb: Command| {
+        let (mut server, address, symbols) = serve(fixture, "");
+        lldb.args(["--no-lldbinit", "--batch", &symbols, "-o"]);
+        lldb.arg(format!("gdb-remote {address}"));
+        lldb.args(
+            script
+                .lines()
+                .chain(["kill"])
+                .flat_map(|line| ["-o", line.trim()]),
+        );
+        let text = Text::from(lldb.output().unwrap());
+        assert_eq!(text.count("error:"), 0, "{}", text.0);
+        assert_eq!(server.wait().unwrap().code(), Some(137));
+        text
+    };
+    each_lldb().into_iter().map(session).collect()
+}
+
+#[test]
+fn lldb_shows_the_functions_that_await() {
+    for text in sessions(
+        AWAITING,
+        "b awaiting.swift:3\n continue\n bt\n up\n frame variable",
+    ) {
+        text.has(
+            "frame #0…leaf(n=4)\n frame #1…middle(n=3)\n frame #2…outer\n label = …\"middle\"",
+        );
+    }
+}
+
 #[test]
 fn lldb_names_functions_steps_into_the_runtime_and_shows_variables() {
     let script = "b returning.swift:17\n b returning.swift:50\n continue\n step\n bt\n frame variable\n continue
-                  frame variable\n p total + 1\n target variable globalName\n kill";
-    for mut lldb in each_lldb() {
-        let (mut server, address, symbols) = serve(RETURNING, "");
-        lldb.args([
-            "--no-lldbinit",
-            "--batch",
-            &symbols,
-            "-o",
-            &format!("gdb-remote {address}"),
-        ]);
-        lldb.args(script.lines().flat_map(|line| ["-o", line.trim()]));
-        let text = Text::from(lldb.output().unwrap());
+                  frame variable\n p total + 1\n target variable globalName";
+    for text in sessions(RETURNING, script) {
         text.has(
             "stop reason = step in
              frame #0…swift_retain(…strong.rs:
@@ -52,7 +74,5 @@ fn lldb_names_functions_steps_into_the_runtime_and_shows_variables() {
              120
              globalName = …a global string that is long",
         );
-        assert_eq!(text.count("error:"), 0, "{}", text.0);
-        assert_eq!(server.wait().unwrap().code(), Some(137));
     }
 }
