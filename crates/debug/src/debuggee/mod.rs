@@ -1,6 +1,7 @@
 //! The program under a debugger: what the GDB server and the adapter for editors both drive.
 
 mod commands;
+mod loaded;
 mod stack;
 mod stepping;
 
@@ -19,6 +20,7 @@ use tempfile::TempDir;
 use crate::Error;
 use crate::replay::{self, Catch, Cause, Interrupter, Points, Reply, Request, Stop, Timeline};
 use crate::source::SourceIndex;
+use loaded::Loaded;
 pub use stack::{Activation, FRAME_STRIDE, Site, Stack};
 pub use stepping::{Step, StepKind};
 
@@ -48,7 +50,7 @@ struct Present {
 pub struct Debuggee {
     timeline: Timeline,
     /// The program as it was loaded, for its code and its names.
-    pub loaded: Emulator,
+    pub loaded: Loaded,
     pub index: SourceIndex,
     /// The breaks on operations of reference counting.
     catches: Vec<Catch>,
@@ -80,7 +82,7 @@ impl Debuggee {
         let (channel, group, loaded, unshared) = spawned?;
         let debuggee = Self {
             timeline: Timeline::new(channel, group, replayable)?,
-            loaded,
+            loaded: Loaded::new(loaded),
             index,
             catches: Vec::new(),
             present: Present::default(),

@@ -12,7 +12,8 @@ mod target;
 use std::io::ErrorKind;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::os::fd::AsFd;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use gdbstub::common::Signal;
 use gdbstub::stub::state_machine::GdbStubStateMachine as State;
@@ -35,8 +36,16 @@ pub struct Server {
     /// Until a debugger has come.
     listener: Option<TcpListener>,
     address: SocketAddr,
-    session: Session,
+    symbol_file: PathBuf,
+    gdb_symbol_file: PathBuf,
+    gdb_script: PathBuf,
+    /// Never locked: it is what lets a server be shared between threads.
+    session: Mutex<Session>,
 }
+
+// SAFETY: every `Rc` that a session clones or drops is its own, and moves with it. Its emulator has
+// others, but is only asked for code and names, and is dropped only by the thread that made it.
+unsafe impl Send for Session {}
 
 /// How a session ended.
 pub enum Outcome {
@@ -70,7 +79,10 @@ impl Server {
         Ok(Self {
             address: listener.local_addr()?,
             listener: Some(listener),
-            session,
+            symbol_file: session.symbols.plain.clone(),
+            gdb_symbol_file: session.symbols.for_gdb.clone(),
+            gdb_script: session.symbols.script.clone(),
+            session: Mutex::new(session),
         })
     }
 
@@ -82,17 +94,17 @@ impl Server {
     /// An ELF file with the program's symbols, for a debugger that does not fetch it. It lasts
     /// as long as the server.
     pub fn symbol_file(&self) -> &Path {
-        &self.session.symbols.plain
+        &self.symbol_file
     }
 
     /// The one that GDB fetches, which says more of Swift's values than others can read.
     pub fn gdb_symbol_file(&self) -> &Path {
-        &self.session.symbols.for_gdb
+        &self.gdb_symbol_file
     }
 
     /// A script that has GDB print values as Swift does, which lasts as long.
     pub fn gdb_script(&self) -> &Path {
-        &self.session.symbols.script
+        &self.gdb_script
     }
 
     /// Serves the first debugger that connects, unless `give_up` says that none will.
@@ -108,8 +120,12 @@ impl Server {
         }
         let connection = Connection::new(listener.accept()?.0)?;
         drop(listener);
-        match converse(&mut self.session, connection) {
-            Err(Error::Host(error)) if is_hang_up(&error) => Ok(self.session.outcome()),
+        let session = self
+            .session
+            .get_mut()
+            .unwrap_or_else(PoisonError::into_inner);
+        match converse(session, connection) {
+            Err(Error::Host(error)) if is_hang_up(&error) => Ok(session.outcome()),
             other => other,
         }
     }
