@@ -65,6 +65,11 @@ pub const DEBUGGERS: &[Package] = &[
         name: "lldb",
         probe: "command -v lldb",
     },
+    // For the client of the Debug Adapter Protocol.
+    Package {
+        name: "npm",
+        probe: "command -v npm",
+    },
 ];
 
 /// An X server with no monitor, and a hand for its mouse and keyboard.

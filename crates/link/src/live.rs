@@ -91,10 +91,11 @@ pub fn mark(program: &mut Program, roots: &Roots) -> Result<Live, Error> {
         records: Vec::new(),
         keepers: Vec::new(),
     };
+    let debugged = swift::debugged_descriptors(program);
     let mut marker = Marker {
+        queue: debugged.into_iter().map(|atom| (atom, None)).collect(),
         program,
         live,
-        queue: VecDeque::new(),
     };
     marker.queue.extend(
         roots
