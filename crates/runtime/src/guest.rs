@@ -88,6 +88,13 @@ pub fn barrier() {
     unsafe { core::arch::asm!("", options(nostack, preserves_flags)) }
 }
 
+/// An instruction at which a debugger can stop, where the next would leave the function.
+#[inline(always)]
+pub fn stopping_place() {
+    // SAFETY: it does nothing.
+    unsafe { core::arch::asm!("nop", options(nostack, preserves_flags)) }
+}
+
 /// Reads a word that another task may write.
 #[inline(always)]
 pub fn observe(at: Addr) -> u32 {

@@ -88,7 +88,7 @@ fn every_declared_symbol_links_from_c() {
     let table: String = symbols().map(|name| format!("&{name},")).collect();
     let project = Project::new();
     let source = format!(
-        "#include <MacOS.h>\nconst void *table[] = {{{table}}};\n\
+        "#include <Carbon.h>\nconst void *table[] = {{{table}}};\n\
          int main(int argc, char **argv) {{ return (int)table[argc]; }}"
     );
     let program = container(&Build::new([project.file("all.c", source)]));

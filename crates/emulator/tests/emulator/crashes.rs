@@ -104,10 +104,10 @@ fn a_trap_after_a_message_is_that_fatal_error() {
 #[test]
 fn an_unimplemented_import_fails_only_when_it_is_used() {
     let mut app = Builder::default();
-    let (before, beep) = (app.puts("before"), app.call("InterfaceLib", "SysBeep"));
-    let outcome = run(&app.main(&[&before, &beep]));
+    let (before, missing) = (app.puts("before"), app.call("InterfaceLib", "PPCInit"));
+    let outcome = run(&app.main(&[&before, &missing]));
     assert_eq!((outcome.status(), &*outcome.output), (125, "before\n"));
-    let expected = "InterfaceLib's SysBeep is not implemented; called from main";
+    let expected = "InterfaceLib's PPCInit is not implemented; called from main";
     assert_eq!(outcome.cause(), expected);
 
     let mut app = Builder::default();

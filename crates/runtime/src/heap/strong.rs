@@ -6,7 +6,7 @@ use swift9_abi::{Addr, LEAST_VALID_POINTER, Memory};
 
 use super::designs::{Current, Design};
 use crate::fatal::{Text, report};
-use crate::guest::{G, call, function_address, observe, write};
+use crate::guest::{G, call, function_address, observe, stopping_place, write};
 use crate::toolbox::{CFGetRetainCount, CFRelease, CFRetain};
 
 /// The bits of a bridge object that are flags, not address.
@@ -97,6 +97,9 @@ fn retain_entry(atomic: bool, reference: Addr, flags: u32, count: u32) -> Addr {
     if !done {
         return retain_otherwise(reference, count);
     }
+    if atomic {
+        stopping_place();
+    }
     reference
 }
 
@@ -112,6 +115,7 @@ fn release_entry(atomic: bool, object: Addr, count: u32) {
         None
     };
     let next = match last {
+        Some(false) if atomic => return stopping_place(),
         Some(false) => return,
         Some(true) => destroyer(object),
         None => function_address!(release_otherwise),
