@@ -1,36 +1,16 @@
 //! The text encoding of names on a classic Mac.
 
-/// The characters for bytes 0x80 to 0xFF.
-const UPPER_HALF: &str = concat!(
-    "ÄÅÇÉÑÖÜáàâäãåçéèêëíìîïñóòôöõúùûü",
-    "†°¢£§•¶ß®©™´¨≠ÆØ∞±≤≥¥µ∂∑∏π∫ªºΩæø",
-    "¿¡¬√ƒ≈∆«»…\u{a0}ÀÃÕŒœ–—“”‘’÷◊ÿŸ⁄€‹›ﬁﬂ",
-    "‡·‚„‰ÂÊÁËÈÍÎÏÌÓÔ\u{f8ff}ÒÚÛÙıˆ˜¯˘˙˚¸˝˛ˇ",
-);
+use encoding_rs::MACINTOSH;
 
 /// Decodes Mac Roman. Every byte has a meaning, so this cannot fail.
 pub fn decode(bytes: &[u8]) -> String {
-    if bytes.is_ascii() {
-        return String::from_utf8_lossy(bytes).into_owned();
-    }
-    let upper: Vec<char> = UPPER_HALF.chars().collect();
-    let character = |&byte: &u8| match byte.checked_sub(0x80) {
-        Some(index) => upper[usize::from(index)],
-        None => char::from(byte),
-    };
-    bytes.iter().map(character).collect()
+    MACINTOSH.decode_without_bom_handling(bytes).0.into_owned()
 }
 
 /// Encodes `text`, unless it has a character that Mac Roman lacks.
 pub fn encode(text: &str) -> Option<Vec<u8>> {
-    let byte = |character: char| {
-        if character.is_ascii() {
-            return Some(character as u8);
-        }
-        let index = UPPER_HALF.chars().position(|upper| upper == character)?;
-        Some(0x80 + index as u8)
-    };
-    text.chars().map(byte).collect()
+    let (bytes, _, lacked_some) = MACINTOSH.encode(text);
+    (!lacked_some).then(|| bytes.into_owned())
 }
 
 /// `text` as a length byte and at most `limit` more, with `?` for what Mac Roman lacks.
@@ -51,6 +31,8 @@ mod tests {
         let bytes: Vec<u8> = (0..=255).collect();
         assert_eq!(encode(&decode(&bytes)), Some(bytes));
         assert_eq!(decode(b"QuickDraw\xAA 3D"), "QuickDraw™ 3D");
+        // Not a byte-order mark here.
+        assert_eq!(decode(b"\xEF\xBB\xBF"), "Ôªø");
         assert_eq!(encode("字"), None);
     }
 }

@@ -51,9 +51,14 @@ fn within_the_limit(work: impl FnOnce()) {
     assert!(ALLOCATED.get() < MEMORY_LIMIT, "{} bytes", ALLOCATED.get());
 }
 
+const REZ: &str = r#"#define Base 128
+resource 'STR#' (Base, "Names", purgeable) { { "One", "Two\n" } };
+data 'BYTE' (1) { $"00 FF" "text" };
+read 'TEXT' (2) "file";"#;
+
 type Parser = fn(&[u8]);
 
-fn parsers() -> [(Parser, Vec<u8>); 7] {
+fn parsers() -> [(Parser, Vec<u8>); 8] {
     let (data, resources) = application();
     [
         (exercise::pef, pef(Architecture::PowerPc)),
@@ -66,6 +71,7 @@ fn parsers() -> [(Parser, Vec<u8>); 7] {
             apple_single(Some(&data), &resources),
         ),
         (exercise::resource_fork, resources),
+        (exercise::rez, REZ.into()),
     ]
 }
 

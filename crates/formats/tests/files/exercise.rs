@@ -3,7 +3,7 @@
 
 use swift9_formats::dwarf::Dwarf;
 use swift9_formats::pef::SectionIndex;
-use swift9_formats::resource::ResourceFork;
+use swift9_formats::resource::{ResourceFork, rez};
 use swift9_formats::wrapper::Wrapper;
 use swift9_formats::{Binary, Executable};
 
@@ -38,6 +38,16 @@ pub fn resource_fork(bytes: &[u8]) {
             .all(|resource| resource.data.len() + resource.name.len() < 2 * bytes.len())
     );
     let _ = (fork.members(), fork.partition());
+}
+
+/// Rez text. What it compiles to must read back as a fork.
+pub fn rez(bytes: &[u8]) {
+    let file = |name: &str| Ok(name.as_bytes().to_vec());
+    if let Ok(fork) = rez::compile(&String::from_utf8_lossy(bytes), file) {
+        let written = ResourceFork::write(&Vec::from_iter(fork.iter())).unwrap();
+        let again = ResourceFork::read(written).unwrap();
+        assert_eq!(again.iter().count(), fork.iter().count());
+    }
 }
 
 /// MacBinary.
