@@ -77,6 +77,18 @@ pub enum Word {
     Immortal,
 }
 
+/// What tells, without unpacking a word, that a retain or a release leaves a live object alive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// The least word of an immortal object.
+    pub immortal: u32,
+    /// Bits that are all clear if the object is live and its count is in the word.
+    pub unusual: u32,
+    /// The least such word with more than one strong reference.
+    pub shared: u32,
+}
+
 /// A word that holds, from the top: [`NOT_INLINE`], the strong count, the stage of life in
 /// two bits, the stack flag, and a low field.
 #[derive(Clone, Copy, Debug)]
@@ -112,6 +124,15 @@ impl Packing {
         NOT_INLINE / self.strong_one() - 1
     }
 
+    /// The bounds of its words.
+    pub const fn bounds(self) -> Bounds {
+        Bounds {
+            immortal: IMMORTAL,
+            unusual: NOT_INLINE | (self.strong_one() - self.deinitializing()),
+            shared: self.strong_one(),
+        }
+    }
+
     /// Unpacks `word`. The low field is given as the unowned count.
     #[inline]
     pub fn decode(self, word: u32) -> Word {
@@ -145,7 +166,7 @@ impl Packing {
 
 /// The `classic` word. Its count is in the low bits, where `IncrementAtomic` reaches it.
 pub mod classic {
-    use super::{Counts, Life, NOT_INLINE, Word};
+    use super::{Bounds, Counts, Life, NOT_INLINE, Word};
 
     /// The object is on a stack.
     pub const ON_STACK: u32 = 1 << 30;
@@ -155,6 +176,12 @@ pub mod classic {
     pub const COUNT: u32 = DEINITIALIZING - 1;
     /// The most extra strong references.
     pub const MAX_EXTRA_STRONG: u32 = COUNT >> 1;
+    /// The bounds of its words.
+    pub const BOUNDS: Bounds = Bounds {
+        immortal: NOT_INLINE,
+        unusual: ON_STACK | DEINITIALIZING,
+        shared: 1,
+    };
 
     /// Unpacks `word`.
     #[inline]

@@ -6,7 +6,7 @@
 use swift9_abi::{Addr, Memory, WORD};
 
 use crate::fatal::stop;
-use crate::guest::{G, Shared, address_of, observe, publish, write};
+use crate::guest::{Ram, Shared, address_of, observe, publish, write};
 use crate::heap::memory::permanent;
 use crate::toolbox::{MPCurrentTaskID, compare_and_swap};
 
@@ -68,7 +68,7 @@ impl Accesses {
 
     #[inline]
     pub fn newest(self) -> Addr {
-        G.pointer(self.0.word(NEWEST))
+        Ram.pointer(self.0.word(NEWEST))
     }
 
     /// Removes those that are newer than `base`, and returns the newest of them.
@@ -96,7 +96,7 @@ impl Accesses {
     fn relink(self, mut access: Addr, old_end: Addr, new_end: Addr) {
         loop {
             write(access.word(2), self.0);
-            let link = G.pointer(access.word(1));
+            let link = Ram.pointer(access.word(1));
             if link.untagged(MODIFY) == old_end {
                 return write(access.word(1), new_end.0 | link.0 & MODIFY);
             }
@@ -132,11 +132,11 @@ fn check_and_track(variable: Addr, access: Addr, flags: u32) {
         None if flags & TRACKED != 0 => claim(task),
         None => return,
     };
-    let newest = G.pointer(list.word(NEWEST));
+    let newest = Ram.pointer(list.word(NEWEST));
     let mut other = newest;
     while !other.is_null() {
-        let link = G.pointer(other.word(1));
-        if G.pointer(other) == variable && (link.0 | flags) & MODIFY != 0 {
+        let link = Ram.pointer(other.word(1));
+        if Ram.pointer(other) == variable && (link.0 | flags) & MODIFY != 0 {
             conflict(variable, link.0, flags);
         }
         other = link.untagged(MODIFY);
@@ -159,16 +159,16 @@ extern "C" fn swift_beginAccess(variable: Addr, access: Addr, flags: u32) {
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_endAccess(access: Addr) {
-    let Some(list) = G.pointer(access.word(2)).non_null() else {
+    let Some(list) = Ram.pointer(access.word(2)).non_null() else {
         return;
     };
     // Accesses need not end in the order that they began.
     let mut link = list.word(NEWEST);
-    while let Some(next) = G.pointer(link).untagged(MODIFY).non_null() {
+    while let Some(next) = Ram.pointer(link).untagged(MODIFY).non_null() {
         if next == access {
-            let rest = G.pointer(access.word(1)).untagged(MODIFY);
-            write(link, rest.0 | G.word(link) & MODIFY);
-            if G.word(list.word(BORROWED)) != 0 && G.word(list.word(NEWEST)) == 0 {
+            let rest = Ram.pointer(access.word(1)).untagged(MODIFY);
+            write(link, rest.0 | Ram.word(link) & MODIFY);
+            if Ram.word(list.word(BORROWED)) != 0 && Ram.word(list.word(NEWEST)) == 0 {
                 publish(list.word(TASK), 0);
             }
             return;

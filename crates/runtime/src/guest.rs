@@ -1,7 +1,9 @@
 //! Raw access to the machine: loads, stores and calls at addresses that Swift code gives us.
 //!
 //! The runtime cannot check such an address. It relies on the ABI's contract with the
-//! compiler, and the machine faults on an address that is not mapped.
+//! compiler, and the machine faults on an address that is not mapped. That one contract covers
+//! nearly every line of the crate, so these functions are safe to call: marking each use would hide
+//! the few places that need a reason of their own.
 
 use core::ptr::with_exposed_provenance_mut;
 use core::sync::atomic::{AtomicU32, Ordering};
@@ -11,7 +13,7 @@ use swift9_abi::{Addr, Memory};
 
 /// The memory that this code runs in.
 #[derive(Clone, Copy)]
-pub struct G;
+pub struct Ram;
 
 #[inline(always)]
 fn raw<T>(at: Addr) -> *mut T {
@@ -58,7 +60,7 @@ pub fn slice<'a, T>(at: Addr, count: u32) -> &'a [T] {
 pub fn c_string<'a>(at: Addr) -> &'a [u8] {
     slice(
         at,
-        (0..).take_while(|&i| G.byte(at + i) != 0).count() as u32,
+        (0..).take_while(|&i| Ram.byte(at + i) != 0).count() as u32,
     )
 }
 
@@ -159,7 +161,7 @@ impl Shared {
     }
 }
 
-impl Memory for G {
+impl Memory for Ram {
     #[inline(always)]
     fn byte(self, at: Addr) -> u8 {
         read(at)
@@ -176,7 +178,7 @@ impl Memory for G {
     }
 }
 
-impl MemoryMut for G {
+impl MemoryMut for Ram {
     #[inline(always)]
     fn set_byte(self, at: Addr, value: u8) {
         write(at, value);

@@ -6,7 +6,7 @@ use swift9_abi::records::{Conformance, Context};
 use swift9_abi::types::{Catalog, Types};
 use swift9_abi::{Addr, Memory};
 
-use crate::guest::{G, Shared};
+use crate::guest::{Ram, Shared};
 use crate::support;
 
 const VERSION: u32 = 1;
@@ -48,13 +48,13 @@ pub enum Library {
 
 impl Library {
     pub fn address(self) -> Addr {
-        G.pointer(field(LIBRARY).word(self as u32))
+        Ram.pointer(field(LIBRARY).word(self as u32))
     }
 }
 
 fn field(index: u32) -> Addr {
     match Addr(IMAGE.get()).non_null() {
-        Some(image) => G.pointer(image.word(index)),
+        Some(image) => Ram.pointer(image.word(index)),
         None => fatal!("the program used Swift types before it called swift_addImage"),
     }
 }
@@ -65,17 +65,17 @@ fn records(list: u32) -> impl Iterator<Item = Addr> {
 
 /// Every conformance that the linker kept.
 pub fn conformances() -> impl Iterator<Item = Conformance> {
-    records(CONFORMANCES).map(|record| Conformance(G.relative(record)))
+    records(CONFORMANCES).map(|record| Conformance(Ram.relative(record)))
 }
 
 /// The program's declarations.
 #[derive(Clone, Copy)]
-pub struct Program;
+pub struct Declarations;
 
-impl Catalog for Program {
+impl Catalog for Declarations {
     fn standard(self, letter: u8) -> Option<Context> {
         let index = letter.is_ascii_alphabetic().then(|| letter - b'A')?;
-        Context(G.pointer(field(STANDARD).word(index.into()))).non_null()
+        Context(Ram.pointer(field(STANDARD).word(index.into()))).non_null()
     }
 
     fn concurrency(self, letter: u8) -> Option<Context> {
@@ -84,20 +84,20 @@ impl Catalog for Program {
 
     fn find(self, protocols: bool, wanted: &dyn Fn(Context) -> bool) -> Option<Context> {
         records(if protocols { PROTOCOLS } else { TYPE_RECORDS })
-            .filter_map(|record| Context::from_record(G, record))
+            .filter_map(|record| Context::from_record(Ram, record))
             .find(|&context| wanted(context))
     }
 }
 
 /// Reads the program's types.
-pub const TYPES: Types<G, Program> = Types {
-    memory: G,
-    catalog: Program,
+pub const TYPES: Types<Ram, Declarations> = Types {
+    memory: Ram,
+    catalog: Declarations,
 };
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_addImage(image: Addr) {
-    let version = G.word(image);
+    let version = Ram.word(image);
     if version != VERSION {
         fatal!("this program needs version {version} of SwiftRuntime, which is version {VERSION}");
     }

@@ -5,7 +5,7 @@ use alloc::format;
 use swift9_abi::records::{MangledName, Metadata};
 use swift9_abi::{Addr, Memory};
 
-use crate::guest::{G, Pair, c_string, call, copy, function_address, write};
+use crate::guest::{Pair, Ram, c_string, call, copy, function_address, write};
 use crate::heap::{boxes, strong};
 use crate::image::{Library, TYPES};
 use crate::support::malloc_string;
@@ -18,7 +18,7 @@ extern "C" fn swift_getKeyPath(pattern: Addr, arguments: Addr) -> Addr {
 
 /// Ends an access whose coroutine buffer holds the object that owns the value.
 extern "C" fn release_owner(buffer: Addr) {
-    strong::swift_release(G.pointer(buffer));
+    strong::swift_release(Ram.pointer(buffer));
 }
 
 /// Yields `value`, and keeps `owner` until the coroutine is resumed.
@@ -29,8 +29,8 @@ fn yield_owned(buffer: Addr, value: Addr, owner: Addr) -> Pair {
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_readAtKeyPath(buffer: Addr, root: Addr, key_path: Addr) -> Pair {
-    let class = Metadata(G.pointer(key_path));
-    let value_type = Metadata(G.pointer(class.generic_arguments(G).word(1)));
+    let class = Metadata(Ram.pointer(key_path));
+    let value_type = Metadata(Ram.pointer(class.generic_arguments(Ram).word(1)));
     let (owner, value) = boxes::allocate(value_type);
     call::<()>(Library::ReadKeyPath.address(), (value, root, key_path));
     yield_owned(buffer, value, owner)

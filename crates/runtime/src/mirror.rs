@@ -8,7 +8,7 @@ use swift9_abi::records::{Field, Kind, Metadata, Tuple, Witness};
 use swift9_abi::types::{Ownership, Type};
 use swift9_abi::{Addr, Memory};
 
-use crate::guest::{G, address_of, call, copy, function_address, write};
+use crate::guest::{Ram, address_of, call, copy, function_address, write};
 use crate::heap::strong::{swift_release, swift_retain};
 use crate::heap::{boxes, object::swift_deallocObject, weak};
 use crate::image::TYPES;
@@ -36,17 +36,17 @@ struct Child {
 }
 
 fn field(ty: Metadata, index: u32) -> Option<Field> {
-    ty.descriptor(G)?.fields(G)?.get(G, index)
+    ty.descriptor(Ram)?.fields(Ram)?.get(Ram, index)
 }
 
 /// The stored properties that `ty` itself declares, or its elements.
 fn stored_count(ty: Metadata) -> u32 {
-    match ty.kind(G) {
-        Kind::TUPLE => Tuple(ty.0).count(G),
+    match ty.kind(Ram) {
+        Kind::TUPLE => Tuple(ty.0).count(Ram),
         Kind::STRUCT | Kind::CLASS => ty
-            .descriptor(G)
-            .and_then(|own| own.fields(G))
-            .map_or(0, |fields| fields.count(G)),
+            .descriptor(Ram)
+            .and_then(|own| own.fields(Ram))
+            .map_or(0, |fields| fields.count(Ram)),
         _ => 0,
     }
 }
@@ -59,14 +59,14 @@ fn check_index(ty: Metadata, index: u32) {
 
 fn stored_offset(ty: Metadata, index: u32) -> u32 {
     check_index(ty, index);
-    ty.field_offset(G, index)
-        .unwrap_or_else(|| Tuple(ty.0).element(G, index).1)
+    ty.field_offset(Ram, index)
+        .unwrap_or_else(|| Tuple(ty.0).element(Ram, index).1)
 }
 
 fn stored_child(ty: Metadata, index: u32) -> Child {
     check_index(ty, index);
     let Some(field) = field(ty, index) else {
-        let labels = G.string(Tuple(ty.0).labels(G));
+        let labels = Ram.string(Tuple(ty.0).labels(Ram));
         let label = labels
             .split(' ')
             .nth(index as usize)
@@ -74,26 +74,26 @@ fn stored_child(ty: Metadata, index: u32) -> Child {
         let name = label.map_or_else(|| format!(".{index}"), Into::into);
         return Child {
             name: Name(malloc_string(name.as_bytes()), function_address!(free_name)),
-            ty: Tuple(ty.0).element(G, index).0,
+            ty: Tuple(ty.0).element(Ram, index).0,
             ownership: None,
             is_mutable: true,
         };
     };
-    let name = field.type_name(G);
+    let name = field.type_name(Ram);
     let ownership = name.and_then(|name| match *TYPES.parse(name).ok()? {
         Type::Reference(ownership, _) => Some(ownership),
         _ => None,
     });
     Child {
-        name: Name(field.name(G), Addr::NULL),
+        name: Name(field.name(Ram), Addr::NULL),
         ty: name.map_or(EMPTY_TUPLE.metadata(), |name| field_type(ty, name)),
         ownership,
-        is_mutable: field.is_mutable(G),
+        is_mutable: field.is_mutable(Ram),
     }
 }
 
 fn is_enum(ty: Metadata) -> bool {
-    matches!(ty.kind(G), Kind::ENUM | Kind::OPTIONAL)
+    matches!(ty.kind(Ram), Kind::ENUM | Kind::OPTIONAL)
 }
 
 fn current_case(value: Addr, ty: Metadata) -> Option<Field> {
@@ -102,36 +102,37 @@ fn current_case(value: Addr, ty: Metadata) -> Option<Field> {
 
 /// Whether `ty` is a metatype that no subclass can inhabit. A field of one may take no space.
 fn has_one_value(ty: Metadata) -> bool {
-    let is_metatype = |ty: &Metadata| ty.kind(G) == Kind::METATYPE;
-    let mut inward =
-        core::iter::successors(Some(ty), |ty| is_metatype(ty).then(|| ty.instance_type(G)));
-    is_metatype(&ty) && !inward.any(|each| each.is_class(G))
+    let is_metatype = |ty: &Metadata| ty.kind(Ram) == Kind::METATYPE;
+    let mut inward = core::iter::successors(Some(ty), |ty| {
+        is_metatype(ty).then(|| ty.instance_type(Ram))
+    });
+    is_metatype(&ty) && !inward.any(|each| each.is_class(Ram))
 }
 
 /// Fills the `Any` at `out` with a copy of a stored child.
 fn copy_child(out: Addr, value: Addr, child: &Child) {
-    if child.ty.layout(G).has(NON_COPYABLE) {
+    if child.ty.layout(Ram).has(NON_COPYABLE) {
         prepare(out, EMPTY_TUPLE.metadata());
         return;
     }
     let target = prepare(out, child.ty);
     if has_one_value(child.ty) {
-        return write(target, child.ty.instance_type(G));
+        return write(target, child.ty.instance_type(Ram));
     }
     let object = match child.ownership {
         None => return child.ty.copy(target, value),
         Some(Ownership::Weak) => weak::swift_weakLoadStrong(value),
-        Some(Ownership::Unowned) => weak::swift_unownedRetainStrong(G.pointer(value)),
-        Some(Ownership::Unmanaged) => swift_retain(G.pointer(value)),
+        Some(Ownership::Unowned) => weak::swift_unownedRetainStrong(Ram.pointer(value)),
+        Some(Ownership::Unmanaged) => swift_retain(Ram.pointer(value)),
     };
     // An existential's witness tables follow the reference.
-    copy(target, value, child.ty.layout(G).size);
+    copy(target, value, child.ty.layout(Ram).size);
     write(target, object);
 }
 
 /// Fills the `Any` at `out` with a copy of an enum's payload, and returns the case's name.
 fn copy_payload(out: Addr, value: Addr, ty: Metadata) -> Name {
-    let case = current_case(value, ty).and_then(|case| Some((case, case.type_name(G)?)));
+    let case = current_case(value, ty).and_then(|case| Some((case, case.type_name(Ram)?)));
     let Some((case, name)) = case else {
         fatal!(
             "this case of {} has no payload",
@@ -142,16 +143,16 @@ fn copy_payload(out: Addr, value: Addr, ty: Metadata) -> Name {
     // Projecting destroys the enum, so it is done to a copy.
     let (scratch, projected) = boxes::allocate(ty);
     ty.copy(projected, value);
-    call::<()>(ty.witness(G, Witness::ProjectPayload), (projected, ty));
-    if case.is_indirect(G) {
-        let owner = G.pointer(projected);
+    call::<()>(ty.witness(Ram, Witness::ProjectPayload), (projected, ty));
+    if case.is_indirect(Ram) {
+        let owner = Ram.pointer(projected);
         payload.copy(prepare(out, payload), boxes::swift_projectBox(owner));
         swift_release(owner);
     } else {
         payload.take(prepare(out, payload), projected);
     }
     swift_deallocObject(scratch);
-    Name(case.name(G), Addr::NULL)
+    Name(case.name(Ram), Addr::NULL)
 }
 
 // In the entry points, `value` is of type `stored`, perhaps an existential. `ty` is the type to
@@ -165,7 +166,7 @@ extern "C" fn swift_reflectionMirror_normalizedType(_value: Addr, ty: Metadata) 
 #[unsafe(no_mangle)]
 extern "C" fn swift_reflectionMirror_count(value: Addr, ty: Metadata, stored: Metadata) -> u32 {
     match current_case(open_all(value, stored).0, ty) {
-        Some(case) => case.type_name(G).is_some().into(),
+        Some(case) => case.type_name(Ram).is_some().into(),
         None => stored_count(ty),
     }
 }
@@ -184,8 +185,8 @@ extern "C" fn swift_reflectionMirror_subscript(
     let name = if is_enum(ty) {
         copy_payload(out, value, ty)
     } else {
-        let base = if ty.is_class(G) {
-            G.pointer(value)
+        let base = if ty.is_class(Ram) {
+            Ram.pointer(value)
         } else {
             value
         };
@@ -199,7 +200,7 @@ extern "C" fn swift_reflectionMirror_subscript(
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_reflectionMirror_displayStyle(value: Addr, stored: Metadata) -> u8 {
-    match open_all(value, stored).1.kind(G) {
+    match open_all(value, stored).1.kind(Ram) {
         Kind::TUPLE => b't',
         Kind::STRUCT => b's',
         Kind::ENUM | Kind::OPTIONAL => b'e',
@@ -211,13 +212,13 @@ extern "C" fn swift_reflectionMirror_displayStyle(value: Addr, stored: Metadata)
 #[unsafe(no_mangle)]
 extern "C" fn swift_EnumCaseName(value: Addr, stored: Metadata) -> Addr {
     let (value, ty) = open_all(value, stored);
-    current_case(value, ty).map_or(Addr::NULL, |case| case.name(G))
+    current_case(value, ty).map_or(Addr::NULL, |case| case.name(Ram))
 }
 
 /// What `print` shows for a value that has no structure.
 #[unsafe(no_mangle)]
 extern "C" fn swift_OpaqueSummary(ty: Metadata) -> Addr {
-    let summary: &CStr = match ty.kind(G) {
+    let summary: &CStr = match ty.kind(Ram) {
         Kind::CLASS | Kind::STRUCT | Kind::ENUM | Kind::OPTIONAL | Kind::METATYPE => {
             return Addr::NULL;
         }
@@ -234,7 +235,7 @@ extern "C" fn swift_OpaqueSummary(ty: Metadata) -> Addr {
 }
 
 fn superclass(ty: Metadata) -> Option<Metadata> {
-    Some(ty.class(G)?.superclass(G)?.metadata())
+    Some(ty.class(Ram)?.superclass(Ram)?.metadata())
 }
 
 /// The stored children of a type, with those that it inherits.

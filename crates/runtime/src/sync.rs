@@ -22,6 +22,17 @@ pub fn spin_locked<R>(word: Addr, body: impl FnOnce() -> R) -> R {
     result
 }
 
+/// The same, unless another task holds the lock.
+#[cfg(not(any(feature = "classic", feature = "compact")))]
+#[inline(always)]
+pub fn try_spin_locked<R>(word: Addr, body: impl FnOnce() -> R) -> Option<R> {
+    compare_and_swap(word, 0, 1).then(|| {
+        let result = body();
+        publish(word, 0);
+        result
+    })
+}
+
 /// A value that one task at a time uses, briefly.
 pub struct SpinLock<T> {
     held: Shared,

@@ -9,9 +9,9 @@ use swift9_abi::types::Catalog;
 use swift9_abi::{Addr, Memory};
 
 use crate::fatal::stop;
-use crate::guest::{Bool, G, call, read, write};
+use crate::guest::{Bool, Ram, call, read, write};
 use crate::heap::boxes;
-use crate::image::{Library, Program, TYPES};
+use crate::image::{Declarations, Library, TYPES};
 use crate::metadata::requirements::inherits;
 use crate::values::Value;
 use crate::values::existential::{Opaque, dynamic_type, open, open_all};
@@ -36,19 +36,19 @@ impl Place {
 
     fn is_declared_by(self, descriptor: Library) -> bool {
         self.ty
-            .descriptor(G)
+            .descriptor(Ram)
             .is_some_and(|own| own.0 == descriptor.address())
     }
 
     fn is_null_reference(self) -> bool {
-        let kind = self.ty.kind(G);
+        let kind = self.ty.kind(Ram);
         (kind == Kind::CLASS
-            || kind == Kind::EXISTENTIAL && Container::of(G, self.ty) == Some(Container::Class))
-            && G.pointer(self.at).is_null()
+            || kind == Kind::EXISTENTIAL && Container::of(Ram, self.ty) == Some(Container::Class))
+            && Ram.pointer(self.at).is_null()
     }
 
     fn element(self, index: u32) -> Self {
-        let (ty, offset) = Tuple(self.ty.0).element(G, index);
+        let (ty, offset) = Tuple(self.ty.0).element(Ram, index);
         Self {
             at: self.at + offset,
             ty,
@@ -57,7 +57,7 @@ impl Place {
 
     /// The value in an optional that is not nil.
     fn unwrapped(self) -> Option<Self> {
-        let wrapped = self.ty.wrapped(G)?;
+        let wrapped = self.ty.wrapped(Ram)?;
         (wrapped.wrapper_case(self.at, 1) == 0).then_some(self.with_type(wrapped))
     }
 }
@@ -89,7 +89,7 @@ fn null_found(from: Metadata, to: Metadata) -> ! {
 #[cold]
 fn blame(to: Metadata, from: Place) -> ! {
     let (at, ty) = open_all(from.at, from.ty);
-    if to.kind(G) == Kind::TUPLE && ty.kind(G) == Kind::TUPLE && tuples_match(to, ty) {
+    if to.kind(Ram) == Kind::TUPLE && ty.kind(Ram) == Kind::TUPLE && tuples_match(to, ty) {
         let (to, from) = (
             Place {
                 at: boxes::allocate(to).1,
@@ -112,13 +112,8 @@ extern "C" fn swift_dynamicCast(
     to_type: Metadata,
     flags: u32,
 ) -> bool {
-    if existential::convert(to, to_type, from, from_type) {
-        if flags & TAKE_ON_SUCCESS == 0 {
-            Opaque::adopt(to, from);
-        }
-        return true;
-    }
-    cast_in_general(to, from, from_type, to_type, flags)
+    flags & TAKE_ON_SUCCESS != 0 && existential::convert_again(to, to_type, from, from_type)
+        || cast_in_general(to, from, from_type, to_type, flags)
 }
 
 #[inline(never)]
@@ -129,6 +124,14 @@ fn cast_in_general(
     to_type: Metadata,
     flags: u32,
 ) -> bool {
+    if existential::convert_again(to, to_type, from, from_type)
+        || existential::convert(to, to_type, from, from_type)
+    {
+        if flags & TAKE_ON_SUCCESS == 0 {
+            Opaque::adopt(to, from);
+        }
+        return true;
+    }
     let done = cast(
         Place {
             at: to,
@@ -169,7 +172,7 @@ fn cast(to: Place, from: Place) -> bool {
     if from.is_null_reference() {
         null_found(from.ty, to.ty);
     }
-    if from.ty.kind(G) == Kind::CLASS {
+    if from.ty.kind(Ram) == Kind::CLASS {
         let actual = dynamic_type(from.at, from.ty);
         if actual != from.ty && cast_directly(to, from.with_type(actual)) {
             return true;
@@ -178,7 +181,7 @@ fn cast(to: Place, from: Place) -> bool {
     cast_contents(to, from)
         || to
             .ty
-            .wrapped(G)
+            .wrapped(Ram)
             .is_some_and(|wrapped| cast_to_optional(to, wrapped, from))
         || from.unwrapped().is_some_and(|inner| cast(to, inner))
         || bridge::cast_by_bridging(to, from)
@@ -195,7 +198,7 @@ fn cast_directly(to: Place, from: Place) -> bool {
     if to.ty == from.ty {
         return copy(to, from);
     }
-    match (to.ty.kind(G), from.ty.kind(G)) {
+    match (to.ty.kind(Ram), from.ty.kind(Ram)) {
         (Kind::CLASS, Kind::CLASS) => inherits(from.ty, to.ty) && copy(to, from),
         (Kind::TUPLE, Kind::TUPLE) => {
             tuples_match(to.ty, from.ty) && cast_elements(to, from).is_none()
@@ -203,15 +206,14 @@ fn cast_directly(to: Place, from: Place) -> bool {
         (Kind::FUNCTION, Kind::FUNCTION) => converts_function(to.ty, from.ty) && copy(to, from),
         (Kind::METATYPE, Kind::METATYPE) => {
             let ty: Metadata = read(from.at);
-            inherits(ty, to.ty.instance_type(G)) && copy(to, from)
+            inherits(ty, to.ty.instance_type(Ram)) && copy(to, from)
         }
         (Kind::STRUCT, _) if to.is_declared_by(Library::AnyHashableDescriptor) => {
             bridge::cast_to_any_hashable(to, from)
         }
         (Kind::STRUCT, Kind::STRUCT) => cast_collection(to, from),
-        _ => {
-            Container::of(G, to.ty).is_some_and(|container| existential::cast(to, container, from))
-        }
+        _ => Container::of(Ram, to.ty)
+            .is_some_and(|container| existential::cast(to, container, from)),
     }
 }
 
@@ -229,12 +231,12 @@ fn cast_contents(to: Place, from: Place) -> bool {
 }
 
 fn optional_depth(ty: Metadata) -> usize {
-    core::iter::successors(ty.wrapped(G), |ty| ty.wrapped(G)).count()
+    core::iter::successors(ty.wrapped(Ram), |ty| ty.wrapped(Ram)).count()
 }
 
 fn cast_to_optional(to: Place, wrapped: Metadata, from: Place) -> bool {
     let inner = to.with_type(wrapped);
-    let is_nil = from.ty.wrapped(G).is_some() && from.unwrapped().is_none();
+    let is_nil = from.ty.wrapped(Ram).is_some() && from.unwrapped().is_none();
     // A nil keeps its depth, counted from the innermost optional.
     if is_nil && optional_depth(to.ty) <= optional_depth(from.ty) {
         wrapped.set_wrapper_case(to.at, 1, 1);
@@ -250,14 +252,14 @@ fn cast_to_optional(to: Place, wrapped: Metadata, from: Place) -> bool {
 /// Whether two tuples have one length, and no labels that differ.
 fn tuples_match(a: Metadata, b: Metadata) -> bool {
     let (a, b) = (Tuple(a.0), Tuple(b.0));
-    let (a_labels, b_labels) = (G.string(a.labels(G)), G.string(b.labels(G)));
+    let (a_labels, b_labels) = (Ram.string(a.labels(Ram)), Ram.string(b.labels(Ram)));
     let mut labels = a_labels.split(' ').zip(b_labels.split(' '));
-    a.count(G) == b.count(G) && labels.all(|(a, b)| a == b || a.is_empty() || b.is_empty())
+    a.count(Ram) == b.count(Ram) && labels.all(|(a, b)| a == b || a.is_empty() || b.is_empty())
 }
 
 /// Casts all of a tuple's elements, or else none, and returns the first that fails.
 fn cast_elements(to: Place, from: Place) -> Option<u32> {
-    let mut indices = 0..Tuple(to.ty.0).count(G);
+    let mut indices = 0..Tuple(to.ty.0).count(Ram);
     let failed = indices.find(|&index| !cast(to.element(index), from.element(index)))?;
     for done in (0..failed).map(|index| to.element(index)) {
         done.ty.destroy(done.at);
@@ -268,8 +270,8 @@ fn cast_elements(to: Place, from: Place) -> Option<u32> {
 /// A function may gain `throws`, and change in no other way.
 fn converts_function(to: Metadata, from: Metadata) -> bool {
     let (to, mut from) = (
-        FunctionMetadata(to.0).signature(G),
-        FunctionMetadata(from.0).signature(G),
+        FunctionMetadata(to.0).signature(Ram),
+        FunctionMetadata(from.0).signature(Ram),
     );
     from.flags |= to.flags & function_flags::THROWS;
     from == to
@@ -277,23 +279,23 @@ fn converts_function(to: Metadata, from: Metadata) -> bool {
 
 /// The standard library casts arrays, sets and dictionaries element by element.
 fn cast_collection(to: Place, from: Place) -> bool {
-    let descriptor = to.ty.descriptor(G);
-    if descriptor != from.ty.descriptor(G) {
+    let descriptor = to.ty.descriptor(Ram);
+    if descriptor != from.ty.descriptor(Ram) {
         return false;
     }
-    let (source, target) = (from.ty.generic_arguments(G), to.ty.generic_arguments(G));
-    let done: Bool = if descriptor == Program.standard(b'a') {
+    let (source, target) = (from.ty.generic_arguments(Ram), to.ty.generic_arguments(Ram));
+    let done: Bool = if descriptor == Declarations.standard(b'a') {
         call(
             Library::CastArray.address(),
-            (from.at, to.at, G.word(source), G.word(target)),
+            (from.at, to.at, Ram.word(source), Ram.word(target)),
         )
-    } else if descriptor == Program.standard(b'h') {
+    } else if descriptor == Declarations.standard(b'h') {
         let ([a, a_hash], [b, b_hash]): ([u32; 2], [u32; 2]) = (read(source), read(target));
         call(
             Library::CastSet.address(),
             (from.at, to.at, a, b, a_hash, b_hash),
         )
-    } else if descriptor == Program.standard(b'D') {
+    } else if descriptor == Declarations.standard(b'D') {
         let ([a, a_value, a_hash], [b, b_value, b_hash]): ([u32; 3], [u32; 3]) =
             (read(source), read(target));
         call(

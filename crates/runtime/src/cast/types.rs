@@ -5,7 +5,7 @@ use swift9_abi::records::{Container, Kind, Metadata};
 
 use super::existential::admits;
 use super::{Place, cast, cast_failed};
-use crate::guest::{Bool, G, address_of_mut};
+use crate::guest::{Bool, Ram, address_of_mut};
 use crate::heap::object::metadata_of;
 use crate::image::Library;
 use crate::metadata::requirements::{inherits, is_single_reference};
@@ -16,8 +16,8 @@ extern "C" fn swift_dynamicCastClass(object: Addr, target: Metadata) -> Addr {
     let class = object
         .non_null()
         .and_then(metadata_of)
-        .and_then(|ty| ty.class(G));
-    let found = class.is_some_and(|class| class.lineage(G).any(|each| each.metadata() == target));
+        .and_then(|ty| ty.class(Ram));
+    let found = class.is_some_and(|class| class.lineage(Ram).any(|each| each.metadata() == target));
     match class {
         _ if found => object,
         Some(class) => unbox(object, class.metadata(), target),
@@ -46,7 +46,7 @@ extern "C" fn swift_dynamicCastClassUnconditional(object: Addr, target: Metadata
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_dynamicCastUnknownClass(object: Addr, target: Metadata) -> Addr {
-    match target.kind(G) {
+    match target.kind(Ram) {
         Kind::EXISTENTIAL if admits(target, object_type(object)) => object,
         Kind::EXISTENTIAL => Addr::NULL,
         _ => swift_dynamicCastClass(object, target),
@@ -71,7 +71,7 @@ extern "C" fn swift_dynamicCastMetatype(ty: Metadata, target: Metadata) -> Metad
 #[unsafe(no_mangle)]
 extern "C" fn swift_dynamicCastMetatypeUnconditional(ty: Metadata, target: Metadata) -> Metadata {
     // Unlike `as?`, this lets a type stand for a protocol that it conforms to, as Swift does.
-    if inherits(ty, target) || target.kind(G) == Kind::EXISTENTIAL && admits(target, ty) {
+    if inherits(ty, target) || target.kind(Ram) == Kind::EXISTENTIAL && admits(target, ty) {
         ty
     } else {
         cast_failed(ty, target)
@@ -86,7 +86,7 @@ extern "C" fn swift_getObjectType(object: Addr) -> Metadata {
 /// `type(of:)`. It looks inside existentials only if the result is an existential metatype.
 #[unsafe(no_mangle)]
 extern "C" fn swift_getDynamicType(value: Addr, ty: Metadata, look_inside: Bool) -> Metadata {
-    let (value, ty) = match Container::of(G, ty) {
+    let (value, ty) = match Container::of(Ram, ty) {
         Some(_) if look_inside.get() => open_all(value, ty),
         _ => (value, ty),
     };
@@ -95,12 +95,12 @@ extern "C" fn swift_getDynamicType(value: Addr, ty: Metadata, look_inside: Bool)
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_isClassType(ty: Metadata) -> bool {
-    ty.is_class(G)
+    ty.is_class(Ram)
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_isOptionalType(ty: Metadata) -> bool {
-    ty.kind(G) == Kind::OPTIONAL
+    ty.kind(Ram) == Kind::OPTIONAL
 }
 
 #[unsafe(no_mangle)]

@@ -9,7 +9,7 @@ use super::scheduler::locked;
 use super::task::Private;
 use super::thread::Thread;
 use super::{Field, frames};
-use crate::guest::{G, call, observe, read, write};
+use crate::guest::{Ram, call, observe, read, write};
 use crate::heap::strong::{swift_release, swift_retain};
 use crate::sync::{publish_and_wake, wait_while};
 use crate::toolbox::MPCurrentTaskID;
@@ -36,7 +36,7 @@ pub fn cancel(choose: impl FnOnce(&mut Vec<Task>)) {
                 with_handlers.push(Task(swift_retain(task.0)));
             }
             let first_child = pending.len();
-            pending.extend(task.children(G));
+            pending.extend(task.children(Ram));
             pending[first_child..].reverse();
         }
     });
@@ -50,7 +50,7 @@ pub fn cancel(choose: impl FnOnce(&mut Vec<Task>)) {
 fn run_handlers(task: Task) {
     let claim = || {
         let handler = task.handlers().get().non_null()?;
-        task.handlers().set(G.pointer(handler.word(OUTER)));
+        task.handlers().set(Ram.pointer(handler.word(OUTER)));
         task.running_handler().set(handler);
         task.canceller().set(MPCurrentTaskID());
         Some(read::<[Addr; 2]>(handler.word(FUNCTION)))
@@ -97,7 +97,7 @@ extern "C" fn swift_task_removeCancellationHandler(handler: Addr) {
     let (is_due, runs_elsewhere) = locked(|_| {
         let is_listed = task.handlers().get() == handler;
         if is_listed {
-            task.handlers().set(G.pointer(handler.word(OUTER)));
+            task.handlers().set(Ram.pointer(handler.word(OUTER)));
         }
         let is_running = task.running_handler().get() == handler;
         let runs_elsewhere = is_running && task.canceller().get() != thread.id;

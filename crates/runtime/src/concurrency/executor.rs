@@ -10,7 +10,7 @@ use super::task::Private;
 use super::thread::{Host, Thread};
 use super::{Field, frames};
 use crate::fatal::Text;
-use crate::guest::{Bool, G, Pair, address_of, call, read, write};
+use crate::guest::{Bool, Pair, Ram, address_of, call, read, write};
 use crate::toolbox::MPTaskIsPreemptive;
 
 /// The flag in `table` of an executor that decides for itself which others are the same.
@@ -69,7 +69,7 @@ impl Executor {
     /// The object, its type and its conformance: how a generic function takes it.
     fn opened(self) -> (Addr, Addr, Addr) {
         let table = self.table.untagged(TABLE_FLAGS);
-        (self.identity, G.pointer(self.identity), table)
+        (self.identity, Ram.pointer(self.identity), table)
     }
 
     fn give(self, how: Callback, task: Task) {

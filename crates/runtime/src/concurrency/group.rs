@@ -11,7 +11,7 @@ use super::thread::Thread;
 use super::transfer::Transfer;
 use super::{Field, cancel};
 use crate::fatal::Text;
-use crate::guest::{Bool, G, barrier, write};
+use crate::guest::{Bool, Ram, barrier, write};
 use crate::heap::strong::swift_release;
 use crate::values::Value;
 
@@ -201,7 +201,7 @@ extern "C" fn swift_taskGroup_addPending(group: Group, unconditionally: Bool) ->
 extern "C" fn swift_taskGroup_cancelAll(group: Group) {
     cancel::cancel(|tasks| {
         group.cancelled().set(true);
-        let children = group.owner().get().children(G);
+        let children = group.owner().get().children(Ram);
         tasks.extend(children.filter(|child| child.group().get() == group));
     });
 }

@@ -6,7 +6,7 @@ use swift9_abi::concurrency::LIBRARY_MAGIC;
 use swift9_abi::records::Context;
 use swift9_abi::{Addr, Memory};
 
-use crate::guest::{G, Shared};
+use crate::guest::{Ram, Shared};
 
 // The record's words.
 const STANDARD: u32 = 2;
@@ -27,7 +27,7 @@ pub enum Callback {
 impl Callback {
     pub fn address(self) -> Addr {
         match Addr(LIBRARY.get()).non_null() {
-            Some(library) => G.pointer(library.word(CALLBACKS + self as u32)),
+            Some(library) => Ram.pointer(library.word(CALLBACKS + self as u32)),
             None => fatal!("the program used an executor, but has no concurrency library"),
         }
     }
@@ -35,14 +35,14 @@ impl Callback {
 
 /// The declaration that the mangling `Sc` and `letter` stands for.
 pub fn declaration(letter: u8) -> Option<Context> {
-    let table = G.pointer(Addr(LIBRARY.get()).non_null()?.word(STANDARD));
+    let table = Ram.pointer(Addr(LIBRARY.get()).non_null()?.word(STANDARD));
     let index = letter.is_ascii_alphabetic().then(|| letter - b'A')?;
-    Context(G.pointer(table.word(index.into()))).non_null()
+    Context(Ram.pointer(table.word(index.into()))).non_null()
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_addConcurrencyLibrary(library: Addr) {
-    if G.word(library) != LIBRARY_MAGIC {
+    if Ram.word(library) != LIBRARY_MAGIC {
         fatal!("this program's concurrency library needs another version of SwiftRuntime");
     }
     LIBRARY.set(library.0);

@@ -9,7 +9,7 @@ use swift9_abi::{Addr, WORD};
 
 use super::thread::Thread;
 use super::{Field, ObjectMetadata};
-use crate::guest::G;
+use crate::guest::Ram;
 use crate::heap::object::{swift_allocObject, swift_deallocObject};
 use crate::heap::strong::{swift_release, swift_retain};
 use crate::values::Value;
@@ -19,14 +19,14 @@ static METADATA: ObjectMetadata = ObjectMetadata::new(Kind::TASK_LOCAL, destroy)
 extern "C" fn destroy(object: Addr) {
     let binding = Binding(object);
     let outer = binding.outer().get();
-    binding.value_type().get().destroy(binding.value(G));
+    binding.value_type().get().destroy(binding.value(Ram));
     swift_deallocObject(object);
     swift_release(outer.0);
 }
 
 /// Makes a binding that has no value yet. It takes over the reference to `outer`.
 fn allocate(key: Addr, ty: Metadata, outer: Binding) -> Binding {
-    let layout = ty.layout(G);
+    let layout = ty.layout(Ram);
     let size = layout.offset_after(Binding::HEADER) + layout.size;
     let align_mask = layout.align_mask() | (WORD - 1);
     let binding = Binding(swift_allocObject(METADATA.metadata(), size, align_mask));
@@ -57,7 +57,7 @@ pub fn copy_visible(innermost: Binding) -> Binding {
         if !keys.contains(&key) {
             keys.push(key);
             copies = allocate(key, ty, copies);
-            ty.copy(copies.value(G), binding.value(G));
+            ty.copy(copies.value(Ram), binding.value(Ram));
         }
     }
     copies
@@ -67,7 +67,7 @@ pub fn copy_visible(innermost: Binding) -> Binding {
 extern "C" fn swift_task_localValuePush(key: Addr, value: Addr, ty: Metadata) {
     let innermost = Thread::current().bindings();
     let binding = allocate(key, ty, innermost.get());
-    ty.take(binding.value(G), value);
+    ty.take(binding.value(Ram), value);
     innermost.set(binding);
 }
 
@@ -83,5 +83,5 @@ extern "C" fn swift_task_localValuePop() {
 extern "C" fn swift_task_localValueGet(key: Addr) -> Addr {
     let mut bindings = outward(Thread::current().bindings().get());
     let found = bindings.find(|binding| binding.key().get() == key);
-    found.map_or(Addr::NULL, |binding| binding.value(G))
+    found.map_or(Addr::NULL, |binding| binding.value(Ram))
 }

@@ -30,7 +30,7 @@ use swift9_abi::Addr;
 use swift9_abi::concurrency::{Slot, Word};
 use swift9_abi::records::{Kind, Metadata};
 
-use crate::guest::{G, address_of, write};
+use crate::guest::{Ram, address_of, write};
 use crate::values::tables::{NATIVE_OBJECT, Table};
 
 /// Loads and stores of a record's words.
@@ -44,7 +44,7 @@ trait Field<T> {
 impl<T: Word> Field<T> for Slot<T> {
     #[inline(always)]
     fn get(self) -> T {
-        self.read(G)
+        self.read(Ram)
     }
 
     #[inline(always)]

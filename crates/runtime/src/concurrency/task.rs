@@ -14,7 +14,7 @@ use super::scheduler::locked;
 use super::thread::Thread;
 use super::transfer::Transfer;
 use super::{Field, ObjectMetadata, frames, group, locals};
-use crate::guest::{G, Pair, function_address, read, write};
+use crate::guest::{Pair, Ram, function_address, read, write};
 use crate::heap::object::{swift_allocObject, swift_deallocObject};
 use crate::heap::strong::{swift_release, swift_retain};
 use crate::values::Value;
@@ -140,7 +140,7 @@ impl Options {
         };
         while !record.is_null() {
             let payload = record.word(2);
-            match G.word(record) & 0xFF {
+            match Ram.word(record) & 0xFF {
                 SERIAL_EXECUTOR => options.executor = read(payload),
                 GROUP => options.group = read(payload),
                 TASK_EXECUTOR => options.preference = Some(read(payload)),
@@ -151,7 +151,7 @@ impl Options {
                 }
                 kind => fatal!("task option {kind} is not implemented"),
             }
-            record = G.pointer(record.word(1));
+            record = Ram.pointer(record.word(1));
         }
         options
     }
@@ -183,8 +183,8 @@ pub fn create(
         task.closure().set(closure.context);
     }
     task.destination().set(closure.context);
-    task.resume().set(G.relative(closure.pointer));
-    let context = frames::allocate_in_new_slab(task, G.word(closure.pointer + WORD));
+    task.resume().set(Ram.relative(closure.pointer));
+    let context = frames::allocate_in_new_slab(task, Ram.word(closure.pointer + WORD));
     AsyncContext(context).caller().set(Addr::NULL);
     (AsyncContext(context).resume_caller()).set(function_address!(finish));
     task.context().set(context);
@@ -238,7 +238,7 @@ pub fn create(
 fn allocate(result_type: Option<Metadata>, buffer: Option<Addr>) -> Task {
     let (offset, size, align_mask) = match result_type.filter(|_| buffer.is_none()) {
         Some(ty) => {
-            let layout = ty.layout(G);
+            let layout = ty.layout(Ram);
             let offset = layout.offset_after(Task::SIZE);
             (offset, offset + layout.size, layout.align_mask())
         }
@@ -327,7 +327,7 @@ pub fn escalate(task: Task, priority: u32) {
     while let Some(task) = pending.pop() {
         if task.priority().get() < priority {
             task.priority().set(priority);
-            pending.extend(task.children(G));
+            pending.extend(task.children(Ram));
             if task.state().get() == State::AWAITS_TASK {
                 pending.push(Task(task.awaited().get()));
             }

@@ -8,7 +8,7 @@ use swift9_abi::{Addr, Memory, WORD};
 use super::memory::permanent_copy;
 use super::object::{swift_allocObject, swift_deallocObject};
 use super::strong::{swift_isUniquelyReferenced_nonNull_native, swift_release};
-use crate::guest::{G, Pair, address_of, function_address, write};
+use crate::guest::{Pair, Ram, address_of, function_address, write};
 use crate::metadata::cache::Cache;
 use crate::values::Value;
 
@@ -16,14 +16,14 @@ use crate::values::Value;
 static BOXES: Cache = Cache::new();
 
 extern "C" fn destroy(object: Addr) {
-    let (offset, ty) = Metadata(G.pointer(object)).boxed(G);
+    let (offset, ty) = Metadata(Ram.pointer(object)).boxed(Ram);
     ty.destroy(object + offset);
     swift_deallocObject(object);
 }
 
 /// Makes a box for a `ty`; returns it, and where the value goes.
 pub fn allocate(ty: Metadata) -> (Addr, Addr) {
-    let layout = ty.layout(G);
+    let layout = ty.layout(Ram);
     let offset = layout.offset_after(OBJECT_HEADER);
     let metadata = BOXES.get_or_make(ty.0.0, &[], || {
         let destroyer = function_address!(destroy).0;
@@ -49,7 +49,7 @@ extern "C" fn swift_deallocBox(object: Addr) {
 #[unsafe(no_mangle)]
 pub extern "C" fn swift_projectBox(object: Addr) -> Addr {
     match object.non_null() {
-        Some(object) => object + G.word(G.pointer(object) + 4),
+        Some(object) => object + Ram.word(Ram.pointer(object) + 4),
         None => Addr::NULL,
     }
 }
@@ -57,7 +57,7 @@ pub extern "C" fn swift_projectBox(object: Addr) -> Addr {
 /// Before an existential's boxed value is changed, copies it if the box is shared.
 #[unsafe(no_mangle)]
 extern "C" fn swift_makeBoxUnique(buffer: Addr, ty: Metadata, align_mask: u32) -> Pair {
-    let old = G.pointer(buffer);
+    let old = Ram.pointer(buffer);
     let old_value = old + Addr(OBJECT_HEADER).aligned(align_mask).0;
     if swift_isUniquelyReferenced_nonNull_native(old) {
         return Pair::new(old, old_value.0);

@@ -6,7 +6,7 @@ use swift9_abi::{Addr, Memory, WORD};
 
 use super::object::{swift_allocObject, swift_deallocObject};
 use super::strong::{swift_release, swift_retain};
-use crate::guest::{Bool, G, Pair, Shared, address_of, call, write};
+use crate::guest::{Bool, Pair, Ram, Shared, address_of, call, write};
 use crate::values::Value;
 use crate::values::tables::{NATIVE_OBJECT, Table};
 
@@ -24,14 +24,14 @@ static METADATA: BoxMetadata = BoxMetadata {
 };
 
 extern "C" fn destroy(error: Addr) {
-    let (value, ty) = Container::open_error(G, error);
+    let (value, ty) = Container::open_error(Ram, error);
     ty.destroy(value);
     swift_deallocObject(error);
 }
 
 /// Makes a box for an error of type `ty`; returns it, and where the value goes.
 pub fn allocate(ty: Metadata, conformance: WitnessTable) -> (Addr, Addr) {
-    let layout = ty.layout(G);
+    let layout = ty.layout(Ram);
     let offset = layout.offset_after(Container::ERROR_HEADER);
     let metadata = Metadata(address_of(&METADATA).word(2));
     let error = swift_allocObject(
@@ -66,8 +66,11 @@ extern "C" fn swift_deallocError(error: Addr) {
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_getErrorValue(error: Addr, _scratch: Addr, out: Addr) {
-    let (value, ty) = Container::open_error(G, error);
-    write(out, [value, ty.0, G.pointer(error + OBJECT_HEADER + WORD)]);
+    let (value, ty) = Container::open_error(Ram, error);
+    write(
+        out,
+        [value, ty.0, Ram.pointer(error + OBJECT_HEADER + WORD)],
+    );
 }
 
 #[unsafe(no_mangle)]
@@ -100,7 +103,7 @@ extern "C" fn swift_willThrow(_context: Addr, error_slot: Addr) {
     if let Some(handler) = Addr(_swift_willThrow.get()).non_null()
         && !error_slot.is_null()
     {
-        call::<()>(handler, (G.pointer(error_slot),));
+        call::<()>(handler, (Ram.pointer(error_slot),));
     }
 }
 
@@ -122,7 +125,7 @@ extern "C" fn swift_willThrowTypedImpl(value: Addr, ty: Metadata, table: Witness
 /// An enum's code is the number of its case; any other error's is 1.
 #[unsafe(no_mangle)]
 extern "C" fn _swift_stdlib_getDefaultErrorCode(error: Addr, ty: Metadata) -> u32 {
-    if ty.kind(G) == Kind::ENUM {
+    if ty.kind(Ram) == Kind::ENUM {
         ty.case(error)
     } else {
         1

@@ -7,13 +7,13 @@ use swift9_abi::{Addr, Memory};
 use super::designs::{Current, Design};
 use super::memory;
 use crate::fatal::stop;
-use crate::guest::{G, call, write};
+use crate::guest::{Ram, call, write};
 use crate::once::once;
 
 /// The metadata of a Swift object. A Core Foundation object has none.
 #[inline]
 pub fn metadata_of(object: Addr) -> Option<Metadata> {
-    is_swift_object(G, object).then(|| Metadata(G.pointer(object)))
+    is_swift_object(Ram, object).then(|| Metadata(Ram.pointer(object)))
 }
 
 /// Gives memory that is never freed an object's header.
@@ -83,12 +83,15 @@ extern "C" fn swift_deallocUninitializedObject(object: Addr) {
 
 #[cold]
 fn escaped_deinit(object: Addr, count: u32) -> ! {
-    let name = Class(G.pointer(object)).descriptor(G).context().name(G);
+    let name = Class(Ram.pointer(object))
+        .descriptor(Ram)
+        .context()
+        .name(Ram);
     stop(format_args!(
         "Object {:#x} of class {} deallocated with non-zero retain count {count}: \
          a strong reference to it outlived its deinit.",
         object.0,
-        G.string(name),
+        Ram.string(name),
     ))
 }
 
@@ -109,11 +112,11 @@ extern "C" fn swift_deallocPartialClassInstance(object: Addr, class: Class) {
     if object.is_null() {
         return;
     }
-    for subclass in Class(G.pointer(object))
-        .lineage(G)
+    for subclass in Class(Ram.pointer(object))
+        .lineage(Ram)
         .take_while(|&each| each != class)
     {
-        if let Some(destroy) = G.pointer(subclass.0 + Class::FIELD_DESTROYER).non_null() {
+        if let Some(destroy) = Ram.pointer(subclass.0 + Class::FIELD_DESTROYER).non_null() {
             call::<()>(destroy, (object,));
         }
     }

@@ -6,7 +6,7 @@ use swift9_abi::{Addr, LEAST_VALID_POINTER, Memory};
 
 use super::designs::{Current, Design};
 use crate::fatal::{Text, report};
-use crate::guest::{G, call, function_address, observe, stopping_place, write};
+use crate::guest::{Ram, call, function_address, observe, stopping_place, write};
 use crate::toolbox::{CFGetRetainCount, CFRelease, CFRetain};
 
 /// The bits of a bridge object that are flags, not address.
@@ -37,7 +37,7 @@ fn release_foreign(object: Addr, count: u32) {
 #[inline(always)]
 fn retain(object: Addr, count: u32) {
     if !is_object(object) {
-    } else if is_swift_object(G, object) {
+    } else if is_swift_object(Ram, object) {
         Current::retain(object, count);
     } else {
         retain_foreign(object, count);
@@ -47,7 +47,7 @@ fn retain(object: Addr, count: u32) {
 #[inline(always)]
 fn release(object: Addr, count: u32) {
     if !is_object(object) {
-    } else if !is_swift_object(G, object) {
+    } else if !is_swift_object(Ram, object) {
         release_foreign(object, count);
     } else if Current::release(object, count) {
         call::<()>(destroyer(object), (object,));
@@ -56,7 +56,7 @@ fn release(object: Addr, count: u32) {
 
 #[inline(always)]
 fn destroyer(object: Addr) -> Addr {
-    G.pointer(Metadata(G.pointer(object)).destroyer_slot())
+    Ram.pointer(Metadata(Ram.pointer(object)).destroyer_slot())
 }
 
 /// Changes the count word with a plain store, if `change` has a new one.
@@ -67,7 +67,7 @@ fn store_plainly(object: Addr, change: impl FnOnce(u32) -> Option<u32>) -> bool 
     }
     // Loaded first, so that it overlaps the two dependent loads that tell the kind of object.
     let (class, word) = (observe(object), observe(object + COUNT_WORD));
-    let new = is_swift_class(G, Addr(class))
+    let new = is_swift_class(Ram, Addr(class))
         .then(|| change(word))
         .flatten();
     new.map(|new| write(object + COUNT_WORD, new)).is_some()
@@ -90,7 +90,7 @@ extern "C" fn release_otherwise(object: Addr, count: u32) {
 fn retain_entry(atomic: bool, reference: Addr, flags: u32, count: u32) -> Addr {
     let object = reference.untagged(flags);
     let done = if atomic {
-        !is_object(object) || is_swift_object(G, object) && Current::quick_retain(object, count)
+        !is_object(object) || is_swift_object(Ram, object) && Current::quick_retain(object, count)
     } else {
         store_plainly(object, |word| Current::retained(word, count))
     };
@@ -109,7 +109,7 @@ fn release_entry(atomic: bool, object: Addr, count: u32) {
         store_plainly(object, |word| Current::released(word, count)).then_some(false)
     } else if !is_object(object) {
         Some(false)
-    } else if is_swift_object(G, object) {
+    } else if is_swift_object(Ram, object) {
         Current::quick_release(object, count)
     } else {
         None
@@ -166,7 +166,7 @@ entry_points! {
 /// Retains an object unless its `deinit` has begun; then it returns nil.
 #[unsafe(no_mangle)]
 extern "C" fn swift_tryRetain(object: Addr) -> Addr {
-    if !is_object(object) || !is_swift_object(G, object) {
+    if !is_object(object) || !is_swift_object(Ram, object) {
         swift_retain(object)
     } else if Current::try_retain(object) {
         object
@@ -177,7 +177,7 @@ extern "C" fn swift_tryRetain(object: Addr) -> Addr {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn swift_isUniquelyReferenced_nonNull_native(object: Addr) -> bool {
-    is_swift_object(G, object) && Current::is_unique(object)
+    is_swift_object(Ram, object) && Current::is_unique(object)
 }
 
 #[unsafe(no_mangle)]
@@ -193,7 +193,7 @@ extern "C" fn swift_isUniquelyReferenced_nonNull_bridgeObject(reference: Addr) -
 #[unsafe(no_mangle)]
 extern "C" fn swift_isDeallocating(object: Addr) -> bool {
     is_object(object)
-        && is_swift_object(G, object)
+        && is_swift_object(Ram, object)
         && Current::counts(object).is_some_and(|counts| counts.life != Life::Live)
 }
 
@@ -202,7 +202,7 @@ extern "C" fn swift_isDeallocating(object: Addr) -> bool {
 extern "C" fn swift_retainCount(object: Addr) -> u32 {
     if !is_object(object) {
         0
-    } else if is_swift_object(G, object) {
+    } else if is_swift_object(Ram, object) {
         Current::extra_strong(object).map_or(i32::MAX as u32, |extra| extra + 1)
     } else {
         CFGetRetainCount(object)

@@ -8,7 +8,7 @@ use swift9_abi::{Addr, Memory};
 
 use super::designs::{Current, Design};
 use super::strong::is_object;
-use crate::guest::{G, observe, publish, write};
+use crate::guest::{Ram, observe, publish, write};
 use crate::toolbox::{MPYield, compare_and_swap};
 
 /// Marks the address of an immortal object, which needs no handle.
@@ -22,7 +22,7 @@ fn is_counted(object: Addr) -> bool {
         return false;
     }
     Current::permit_weak();
-    if !is_swift_object(G, object) {
+    if !is_swift_object(Ram, object) {
         fatal!("cannot form a weak or unowned reference to the Core Foundation object {object:?}");
     }
     Current::extra_strong(object).is_some()
@@ -145,7 +145,7 @@ fn forget(value: Addr) {
 #[inline]
 fn reading<R>(reference: Addr, read: impl FnOnce(&mut Addr) -> R) -> R {
     if !Current::READ_CLEARS_WEAK {
-        return read(&mut G.pointer(reference));
+        return read(&mut Ram.pointer(reference));
     }
     // Otherwise one reader could free the object while another looks at it.
     let mut value = loop {
@@ -175,7 +175,7 @@ fn initialize(reference: Addr, value: Addr) -> Addr {
 }
 
 fn assign(reference: Addr, value: Addr) -> Addr {
-    let old = G.pointer(reference);
+    let old = Ram.pointer(reference);
     write(reference, value);
     forget(old);
     reference
@@ -224,7 +224,7 @@ extern "C" fn swift_weakCopyInit(reference: Addr, source: Addr) -> Addr {
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_weakTakeInit(reference: Addr, source: Addr) -> Addr {
-    initialize(reference, G.pointer(source))
+    initialize(reference, Ram.pointer(source))
 }
 
 #[unsafe(no_mangle)]
@@ -237,5 +237,5 @@ extern "C" fn swift_weakTakeAssign(reference: Addr, source: Addr) -> Addr {
     if reference == source {
         return reference;
     }
-    assign(reference, G.pointer(source))
+    assign(reference, Ram.pointer(source))
 }

@@ -12,7 +12,7 @@ use swift9_abi::types::{Argument, Bindings, Element, NameError, Type, TypeRef};
 
 use super::state::Request;
 use super::{builtin, conformance, packs, requirements, structural, tuple, witness};
-use crate::guest::{G, Pair, address_of, call, slice};
+use crate::guest::{Pair, Ram, address_of, call, slice};
 use crate::image::TYPES;
 
 /// Why a type has no metadata.
@@ -91,13 +91,13 @@ impl<'a> Builder<'a> {
                 let superclass = self.optional(superclass.as_deref())?;
                 let class_bound = *any_object
                     || superclass.is_some()
-                    || protocols.iter().any(|each| each.is_class_bound(G));
+                    || protocols.iter().any(|each| each.is_class_bound(Ram));
                 structural::existential(protocols, superclass, class_bound)
             }
             Type::Extended(shape, arguments) => {
                 let bindings = self.bind(Vec::from([arguments.len() as u32]), arguments)?;
                 let mut words = type_words(&bindings, |_| true);
-                requirements::check(shape.argument_requirements(G), &bindings, &mut words)?;
+                requirements::check(shape.argument_requirements(Ram), &bindings, &mut words)?;
                 structural::swift_getExtendedExistentialTypeMetadata_unique(
                     *shape,
                     address_of(&*words),
@@ -116,7 +116,7 @@ impl<'a> Builder<'a> {
                 }
             }
             Type::Opaque(descriptor, arguments, index) => {
-                let owner = descriptor.parent(G).unwrap_or(*descriptor);
+                let owner = descriptor.parent(Ram).unwrap_or(*descriptor);
                 opaque(
                     *descriptor,
                     address_of(&*self.key_arguments(owner, arguments)?),
@@ -205,17 +205,17 @@ impl<'a> Builder<'a> {
     }
 
     fn nominal(self, context: Context, arguments: &[TypeRef]) -> Result<Metadata> {
-        if context.kind(G) == ContextKind::Protocol {
+        if context.kind(Ram) == ContextKind::Protocol {
             let protocol = Protocol(context.0);
             return Ok(structural::existential(
                 &[protocol],
                 None,
-                protocol.is_class_bound(G),
+                protocol.is_class_bound(Ram),
             ));
         }
         let accessor = context
-            .is_type(G)
-            .then(|| context.accessor(G))
+            .is_type(Ram)
+            .then(|| context.accessor(Ram))
             .and_then(Addr::non_null);
         let accessor = accessor.ok_or(Error::Invalid("the declaration has no metadata"))?;
         let words = self.key_arguments(context, arguments)?;
@@ -241,10 +241,10 @@ impl<'a> Builder<'a> {
 
     /// The key arguments of `context` for these written ones, which must meet its requirements.
     fn key_arguments(self, context: Context, arguments: &[TypeRef]) -> Result<Vec<u32>> {
-        let generics = context.generics(G);
+        let generics = context.generics(Ram);
         // A type whose parameters are all fixed by `==` is written without them.
         let Some(generics) =
-            generics.filter(|own| !arguments.is_empty() || own.argument_count(G) > 0)
+            generics.filter(|own| !arguments.is_empty() || own.argument_count(Ram) > 0)
         else {
             return match arguments {
                 [] => Ok(Vec::new()),
@@ -253,20 +253,20 @@ impl<'a> Builder<'a> {
         };
         let bindings = self.bind(TYPES.depth_counts(context), arguments)?;
         let is_pack = |argument: &Option<Argument>| matches!(argument, Some(Argument::Pack(_)));
-        if !(generics.parameters(G).map(|each| each.is_pack()))
+        if !(generics.parameters(Ram).map(|each| each.is_pack()))
             .eq(bindings.arguments.iter().map(is_pack))
         {
             return Err(Error::Invalid(
                 "its arguments do not match its generic parameters",
             ));
         }
-        let mut words = alloc::vec![0; generics.shape_count(G) as usize];
-        let mut parameters = generics.parameters(G);
+        let mut words = alloc::vec![0; generics.shape_count(Ram) as usize];
+        let mut parameters = generics.parameters(Ram);
         words.extend(type_words(&bindings, |_| {
             parameters.next().is_some_and(|each| each.is_key())
         }));
-        requirements::check(generics.requirements(G), &bindings, &mut words)?;
-        for shape in generics.packs(G) {
+        requirements::check(generics.requirements(Ram), &bindings, &mut words)?;
+        for shape in generics.packs(Ram) {
             words[shape.length as usize] = packs::length(words[shape.argument as usize]);
         }
         Ok(words)
@@ -295,7 +295,7 @@ fn type_words(bindings: &Bindings, wanted: impl FnMut(&&Argument) -> bool) -> Ve
 fn member(base: Metadata, protocol: Protocol, name: &str) -> Result<Metadata> {
     let table = conformance::find(base, protocol).ok_or(Error::DoesNotConform(base, protocol))?;
     let word = protocol
-        .associated_type(G, name)
+        .associated_type(Ram, name)
         .ok_or(Error::Invalid("the protocol has no such associated type"))?;
     Ok(witness::associated_type(table, base, word))
 }
@@ -303,9 +303,9 @@ fn member(base: Metadata, protocol: Protocol, name: &str) -> Result<Metadata> {
 /// An opaque type's underlying type or, past those, one of its witness tables.
 pub fn opaque(descriptor: Context, key_arguments: Addr, index: u32) -> Result<Metadata> {
     let name = descriptor
-        .underlying(G, index)
+        .underlying(Ram, index)
         .ok_or(Error::Invalid("the opaque type has no such part"))?;
-    let mut bindings = TYPES.bindings(descriptor.parent(G).unwrap_or(descriptor), key_arguments);
+    let mut bindings = TYPES.bindings(descriptor.parent(Ram).unwrap_or(descriptor), key_arguments);
     bindings.key_arguments = key_arguments;
     Builder::new(&bindings).named(name)
 }

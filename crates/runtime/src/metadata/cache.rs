@@ -2,7 +2,7 @@
 
 use swift9_abi::{Addr, Memory, WORD};
 
-use crate::guest::{G, Shared, observe, publish, slice, write, write_words};
+use crate::guest::{Ram, Shared, observe, publish, slice, write, write_words};
 use crate::heap::memory::permanent;
 use crate::sync::RecursiveLock;
 
@@ -33,15 +33,15 @@ fn hash(head: u32, tail: &[u32]) -> u32 {
 #[inline(always)]
 fn key_of<'a>(entry: Addr) -> (u32, &'a [u32]) {
     (
-        G.word(entry.word(HEAD)),
-        slice(entry.word(TAIL), G.word(entry.word(LENGTH))),
+        Ram.word(entry.word(HEAD)),
+        slice(entry.word(TAIL), Ram.word(entry.word(LENGTH))),
     )
 }
 
 /// The slot that has this key, or else the empty one where it belongs, and what it holds.
 #[inline(always)]
 fn probe(table: Addr, head: u32, tail: &[u32]) -> (Addr, Addr) {
-    let (mask, mut index) = (G.word(table), hash(head, tail));
+    let (mask, mut index) = (Ram.word(table), hash(head, tail));
     loop {
         let slot = table.word(1 + (index & mask));
         let entry = Addr(observe(slot));
@@ -75,7 +75,7 @@ impl Cache {
     #[inline]
     pub fn get(&self, head: u32, tail: &[u32]) -> Option<Addr> {
         let entry = self.entry(head, tail)?;
-        Some(G.pointer(entry.word(VALUE)))
+        Some(Ram.pointer(entry.word(VALUE)))
     }
 
     /// Adds an entry, while holding [`LOCK`].
@@ -89,7 +89,7 @@ impl Cache {
 
     fn table_with_room(&self) -> Addr {
         let old = Addr(self.table.get());
-        let old_slots = old.non_null().map_or(0, |old| G.word(old) + 1);
+        let old_slots = old.non_null().map_or(0, |old| Ram.word(old) + 1);
         if self.count.get() < old_slots / 2 {
             return old;
         }
@@ -145,7 +145,7 @@ impl Recent {
     #[inline(always)]
     fn last(&self, head: u32) -> Option<Addr> {
         let entry = Addr(self.slot(head).get()).non_null()?;
-        (G.word(entry.word(HEAD)) == head).then_some(entry)
+        (Ram.word(entry.word(HEAD)) == head).then_some(entry)
     }
 
     /// The value for `head` and one or two words at `tail`, if that was its last key. A loop over
@@ -153,16 +153,23 @@ impl Recent {
     #[inline(always)]
     pub fn get(&self, head: u32, tail: Addr) -> Option<Addr> {
         let entry = self.last(head)?;
-        let same = |index| G.word(entry.word(TAIL + index)) == G.word(tail.word(index));
-        let length = G.word(entry.word(LENGTH));
+        let same = |index| Ram.word(entry.word(TAIL + index)) == Ram.word(tail.word(index));
+        let length = Ram.word(entry.word(LENGTH));
         (length == 1 && same(0) || length == 2 && same(0) && same(1))
-            .then(|| G.pointer(entry.word(VALUE)))
+            .then(|| Ram.pointer(entry.word(VALUE)))
+    }
+
+    /// The same where each tail is one word.
+    #[inline(always)]
+    pub fn get_short(&self, head: u32, tail: u32) -> Option<Addr> {
+        let entry = self.last(head)?;
+        (Ram.word(entry.word(TAIL)) == tail).then(|| Ram.pointer(entry.word(VALUE)))
     }
 
     /// The length of the tails of `head`, if it is known.
     #[inline(always)]
     pub fn length(&self, head: u32) -> Option<u32> {
-        self.last(head).map(|entry| G.word(entry.word(LENGTH)))
+        self.last(head).map(|entry| Ram.word(entry.word(LENGTH)))
     }
 
     /// Looks in `cache`, and remembers what it finds.
@@ -170,6 +177,6 @@ impl Recent {
     pub fn find(&self, cache: &Cache, head: u32, tail: &[u32]) -> Option<Addr> {
         let entry = cache.entry(head, tail)?;
         self.slot(head).set(entry.0);
-        Some(G.pointer(entry.word(VALUE)))
+        Some(Ram.pointer(entry.word(VALUE)))
     }
 }

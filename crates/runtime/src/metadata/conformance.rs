@@ -9,7 +9,7 @@ use swift9_abi::records::{
 
 use super::cache::Cache;
 use super::{class, requirements, witness};
-use crate::guest::{G, address_of};
+use crate::guest::{Ram, address_of};
 use crate::image::{self, TYPES};
 
 /// By type and protocol: the witness table, or null.
@@ -19,21 +19,21 @@ static DECLARED: Cache = Cache::new();
 
 /// What a conformance of `ty` would name as its subject.
 fn subject(ty: Metadata) -> Option<Context> {
-    if ty.kind(G) != Kind::EXISTENTIAL {
-        return ty.descriptor(G);
+    if ty.kind(Ram) != Kind::EXISTENTIAL {
+        return ty.descriptor(Ram);
     }
     let existential = Existential(ty.0);
-    let mut protocols = existential.protocols(G);
+    let mut protocols = existential.protocols(Ram);
     protocols
         .next()
-        .filter(|_| protocols.len() == 0 && existential.superclass(G).is_none())
+        .filter(|_| protocols.len() == 0 && existential.superclass(Ram).is_none())
         .map(Protocol::context)
 }
 
 fn declared(subject: Context, protocol: Protocol) -> Option<Conformance> {
     let search = || {
         let mut all = image::conformances();
-        let found = all.find(|each| each.protocol(G) == protocol && each.subject(G) == subject);
+        let found = all.find(|each| each.protocol(Ram) == protocol && each.subject(Ram) == subject);
         found.map_or(Addr::NULL, |found| found.0)
     };
     Conformance(DECLARED.get_or_make(subject.0.0, &[protocol.0.0], search)).non_null()
@@ -41,7 +41,7 @@ fn declared(subject: Context, protocol: Protocol) -> Option<Conformance> {
 
 /// The type, of `ty` and its superclasses, for which `conformance` was declared.
 pub fn declaring_type(ty: Metadata, conformance: Conformance) -> Metadata {
-    let declared_for = Some(conformance.subject(G));
+    let declared_for = Some(conformance.subject(Ram));
     class::lineage(ty)
         .find(|&each| subject(each) == declared_for)
         .unwrap_or(ty)
@@ -52,7 +52,7 @@ fn search(ty: Metadata, protocol: Protocol) -> Option<WitnessTable> {
         class::lineage(ty).find_map(|each| Some((each, declared(subject(each)?, protocol)?)))?;
     let mut tables = Vec::new();
     requirements::check(
-        conformance.conditions(G),
+        conformance.conditions(Ram),
         &TYPES.bindings_of(ty),
         &mut tables,
     )

@@ -12,7 +12,7 @@ use super::build::{self, Builder};
 use super::cache::Cache;
 use super::packs;
 use super::state::{Request, require, swift_checkMetadataState};
-use crate::guest::{Bool, G, Pair, read, slice};
+use crate::guest::{Bool, Pair, Ram, read, slice};
 use crate::heap::memory::permanent_copy;
 use crate::image::TYPES;
 
@@ -106,7 +106,7 @@ extern "C" fn swift_getTypeByMangledNameInEnvironment(
 ) -> Metadata {
     look_up(
         MangledName { start, length },
-        &Bindings::in_environment(G, environment, arguments),
+        &Bindings::in_environment(Ram, environment, arguments),
     )
 }
 
@@ -137,9 +137,9 @@ extern "C" fn _swift_instantiateCheckedGenericMetadata(
 ) -> Metadata {
     let parameters = || {
         context
-            .generics(G)
+            .generics(Ram)
             .into_iter()
-            .flat_map(|own| own.parameters(G))
+            .flat_map(|own| own.parameters(Ram))
     };
     if parameters().filter(|each| each.is_key()).count() != count as usize {
         return Metadata::NULL;
@@ -147,7 +147,7 @@ extern "C" fn _swift_instantiateCheckedGenericMetadata(
     let mut given = slice::<Pack>(arguments, count)
         .iter()
         .map(|&word| match word.is_permanent() {
-            true => Argument::Pack(word.types(G, packs::length(word.0.0)).collect()),
+            true => Argument::Pack(word.types(Ram, packs::length(word.0.0)).collect()),
             false => Argument::Type(Metadata(word.0)),
         });
     let bindings = Bindings {
@@ -238,17 +238,21 @@ extern "C" fn swift_getFunctionFullNameFromMangledName(start: Addr, length: u32)
     };
     let scope = match entity.scope {
         Scope::Module(ref module) => String::from(&**module),
-        Scope::Type(context) => format!("{}.{}", context.module_name(G), G.string(context.name(G))),
+        Scope::Type(context) => format!(
+            "{}.{}",
+            context.module_name(Ram),
+            Ram.string(context.name(Ram))
+        ),
     };
     permanent_text(&format!("{scope}.{}({})", entity.name, entity.label_list()))
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_getMetadataKind(ty: Metadata) -> u32 {
-    ty.kind(G).0
+    ty.kind(Ram).0
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_getTypeContextDescriptor(ty: Metadata) -> Context {
-    ty.descriptor(G).unwrap_or(Context::NULL)
+    ty.descriptor(Ram).unwrap_or(Context::NULL)
 }

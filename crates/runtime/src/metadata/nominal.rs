@@ -15,7 +15,7 @@ use super::state::{
     Completer, Request, State, all_are_complete, complete, find_or_complete,
     swift_checkMetadataState,
 };
-use crate::guest::{G, Pair, address_of, call, copy, observe, publish, slice, write};
+use crate::guest::{Pair, Ram, address_of, call, copy, observe, publish, slice, write};
 use crate::heap::memory::permanent;
 use crate::values::tables::{layouts, writable_table, write_layout};
 
@@ -26,8 +26,8 @@ static RECENT: Recent = Recent::new();
 
 fn signature(descriptor: Context) -> Generics {
     descriptor
-        .generics(G)
-        .unwrap_or_else(|| fatal!("{} is not generic", G.string(descriptor.name(G))))
+        .generics(Ram)
+        .unwrap_or_else(|| fatal!("{} is not generic", Ram.string(descriptor.name(Ram))))
 }
 
 #[unsafe(no_mangle)]
@@ -47,7 +47,7 @@ fn generic_metadata(request: Request, arguments: Addr, descriptor: Context) -> P
     let head = descriptor.0.0;
     let length = RECENT.length(head).or_else(|| {
         let generics = signature(descriptor);
-        (!generics.has_packs(G)).then(|| key_length(generics))
+        (!generics.has_packs(Ram)).then(|| key_length(generics))
     });
     let found = length.and_then(|length| RECENT.find(&NOMINAL, head, slice(arguments, length)));
     let ty = found.map_or_else(|| instantiate(descriptor, arguments), Metadata);
@@ -57,12 +57,12 @@ fn generic_metadata(request: Request, arguments: Addr, descriptor: Context) -> P
 #[inline(never)]
 fn instantiate(descriptor: Context, arguments: Addr) -> Metadata {
     let generics = signature(descriptor);
-    if generics.has_packs(G) {
+    if generics.has_packs(Ram) {
         let arguments = with_permanent_packs(generics, arguments);
         instance(
             descriptor,
             generics,
-            generics.shape_count(G),
+            generics.shape_count(Ram),
             address_of(&*arguments),
         )
     } else {
@@ -71,14 +71,14 @@ fn instantiate(descriptor: Context, arguments: Addr) -> Metadata {
 }
 
 fn key_length(generics: Generics) -> u32 {
-    let parameters = generics.parameters(G);
+    let parameters = generics.parameters(Ram);
     parameters.filter(|parameter| parameter.is_key()).count() as u32
 }
 
 #[cold]
 fn with_permanent_packs(generics: Generics, arguments: Addr) -> Vec<u32> {
-    let mut words: Vec<u32> = slice(arguments, generics.argument_count(G)).into();
-    for shape in generics.packs(G) {
+    let mut words: Vec<u32> = slice(arguments, generics.argument_count(Ram)).into();
+    for shape in generics.packs(Ram) {
         let pack = Pack(Addr(words[shape.argument as usize]));
         words[shape.argument as usize] =
             swift_allocateMetadataPack(pack, words[shape.length as usize])
@@ -91,9 +91,9 @@ fn with_permanent_packs(generics: Generics, arguments: Addr) -> Vec<u32> {
 fn instance(descriptor: Context, generics: Generics, shapes: u32, arguments: Addr) -> Metadata {
     let key = slice(arguments.word(shapes), key_length(generics));
     find_or_complete(&NOMINAL, descriptor.0.0, key, || {
-        let pattern = descriptor.pattern(G);
-        let ty = call(G.relative(pattern), (descriptor, arguments, pattern));
-        (ty, Completer::Compiled(G.relative(pattern + 4), pattern))
+        let pattern = descriptor.pattern(Ram);
+        let ty = call(Ram.relative(pattern), (descriptor, arguments, pattern));
+        (ty, Completer::Compiled(Ram.relative(pattern + 4), pattern))
     })
 }
 
@@ -104,8 +104,8 @@ extern "C" fn swift_getCanonicalSpecializedMetadata(
     candidate: Metadata,
     cache: Addr,
 ) -> Pair {
-    let descriptor = candidate.descriptor(G).unwrap_or(Context::NULL);
-    let response = swift_getGenericMetadata(request, candidate.generic_arguments(G), descriptor);
+    let descriptor = candidate.descriptor(Ram).unwrap_or(Context::NULL);
+    let response = swift_getGenericMetadata(request, candidate.generic_arguments(Ram), descriptor);
     if response.second() == 0 {
         publish(cache, response.first().0);
     }
@@ -118,15 +118,18 @@ extern "C" fn swift_getSingletonMetadata(request: Request, descriptor: Context) 
         cache,
         incomplete,
         complete: completer,
-    } = descriptor.initialization(G)
+    } = descriptor.initialization(Ram)
     else {
-        fatal!("{} needs no initialisation", G.string(descriptor.name(G)));
+        fatal!(
+            "{} needs no initialisation",
+            Ram.string(descriptor.name(Ram))
+        );
     };
     // The cache's second word is the runtime's, and holds the record from its start.
     let started = cache.word(1);
     LOCK.with(|| {
         if observe(started) == 0 {
-            let ty = match descriptor.kind(G) {
+            let ty = match descriptor.kind(Ram) {
                 ContextKind::Class => class::singleton(ClassDescriptor(descriptor.0), incomplete),
                 _ => Metadata(incomplete),
             };
@@ -144,9 +147,9 @@ extern "C" fn swift_getSingletonMetadata(request: Request, descriptor: Context) 
 /// Each module that imports a C type emits its metadata; the first to ask is the one.
 #[unsafe(no_mangle)]
 extern "C" fn swift_getForeignTypeMetadata(request: Request, candidate: Metadata) -> Pair {
-    let descriptor = candidate.descriptor(G).unwrap_or(Context::NULL);
+    let descriptor = candidate.descriptor(Ram).unwrap_or(Context::NULL);
     let ty = find_or_complete(&NOMINAL, descriptor.0.0, &[], || {
-        let completer = match descriptor.initialization(G) {
+        let completer = match descriptor.initialization(Ram) {
             Initialization::Foreign { complete } => complete,
             _ => Addr::NULL,
         };
@@ -169,14 +172,14 @@ impl PartialPattern {
 
     /// The word after the last that it fills.
     pub fn end(&self) -> u32 {
-        u32::from(G.half(self.0 + 4)) + u32::from(G.half(self.0 + 6))
+        u32::from(Ram.half(self.0 + 4)) + u32::from(Ram.half(self.0 + 6))
     }
 
     pub fn copy_to(&self, base: Addr) {
-        let (offset, words) = (G.half(self.0 + 4), G.half(self.0 + 6));
+        let (offset, words) = (Ram.half(self.0 + 4), Ram.half(self.0 + 6));
         copy(
             base.word(offset.into()),
-            G.relative(self.0),
+            Ram.relative(self.0),
             u32::from(words) * WORD,
         );
     }
@@ -187,9 +190,9 @@ pub const HAS_EXTRA_DATA: u32 = 1;
 
 pub fn install_arguments(ty: Metadata, descriptor: Context, arguments: Addr) {
     copy(
-        ty.generic_arguments(G),
+        ty.generic_arguments(Ram),
         arguments,
-        signature(descriptor).argument_count(G) * WORD,
+        signature(descriptor).argument_count(Ram) * WORD,
     );
 }
 
@@ -200,12 +203,16 @@ extern "C" fn swift_allocateGenericValueMetadata(
     pattern: Addr,
     extra_size: u32,
 ) -> Metadata {
-    let flags = G.word(pattern + 8);
+    let flags = Ram.word(pattern + 8);
     // A layout string and the value witnesses come before the kind.
     let ty = Metadata(permanent(4 * WORD + extra_size).word(2));
     write(
         ty.witnesses_slot(),
-        [G.indirectable(pattern + 12).0, flags >> 21, descriptor.0.0],
+        [
+            Ram.indirectable(pattern + 12).0,
+            flags >> 21,
+            descriptor.0.0,
+        ],
     );
     if flags & HAS_EXTRA_DATA != 0 {
         PartialPattern(pattern + 16).copy_to(ty.0.word(2));
@@ -234,11 +241,11 @@ extern "C" fn swift_initStructMetadata(
 
 /// A struct declared `~Copyable` is so, and has a `deinit` to run, whatever its fields are.
 fn declared(ty: Metadata, layout: Layout) -> Layout {
-    let descriptor = ty.descriptor(G).unwrap_or(Context::NULL);
+    let descriptor = ty.descriptor(Ram).unwrap_or(Context::NULL);
     let conditional = descriptor
-        .generics(G)
-        .is_some_and(|own| own.condition_for(G, 1).is_some());
-    if descriptor.inverted_protocols(G) & 1 == 0 || conditional {
+        .generics(Ram)
+        .is_some_and(|own| own.condition_for(Ram, 1).is_some());
+    if descriptor.inverted_protocols(Ram) & 1 == 0 || conditional {
         return layout;
     }
     let flags = layout.flags | flags::NON_COPYABLE | flags::NON_TRIVIAL;
@@ -248,7 +255,7 @@ fn declared(ty: Metadata, layout: Layout) -> Layout {
 /// Lays out a `@_rawLayout` struct like a type, or like `count` of it if that is not negative.
 #[unsafe(no_mangle)]
 extern "C" fn swift_initRawStructMetadata(ty: Metadata, options: u32, like: Addr, count: i32) {
-    let like = Layout::read(G, like);
+    let like = Layout::read(Ram, like);
     let size = u32::try_from(count).map_or(like.size, |count| count * like.stride);
     let flags = like.align_mask() | flags::NON_BITWISE_BORROWABLE;
     write_layout(

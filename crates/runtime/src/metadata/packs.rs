@@ -4,7 +4,7 @@ use swift9_abi::records::Pack;
 use swift9_abi::{Addr, Memory};
 
 use super::cache::Cache;
-use crate::guest::{G, slice};
+use crate::guest::{Ram, slice};
 use crate::heap::memory::permanent_copy;
 
 static PACKS: Cache = Cache::new();
@@ -32,5 +32,5 @@ pub extern "C" fn swift_allocateWitnessTablePack(pack: Pack, count: u32) -> Pack
 
 /// The length of a permanent pack, which is kept just before it.
 pub fn length(pack: u32) -> u32 {
-    G.word(Pack(Addr(pack)).start() - 4)
+    Ram.word(Pack(Addr(pack)).start() - 4)
 }

@@ -9,7 +9,7 @@ use swift9_abi::types::{Argument, Bindings};
 
 use super::build::{Builder, Error, Result, parse};
 use super::{class, conformance, packs};
-use crate::guest::G;
+use crate::guest::Ram;
 use crate::image::TYPES;
 
 /// Checks every requirement, and appends the witness table of each one that has one.
@@ -26,7 +26,7 @@ pub fn check(
         let lifted = || {
             requirements
                 .clone()
-                .fold(0, |lifted, each| match each.constraint(G) {
+                .fold(0, |lifted, each| match each.constraint(Ram) {
                     Constraint::Inverted {
                         parameter,
                         protocols,
@@ -53,7 +53,7 @@ fn require(holds: bool, ty: Metadata, requirement: &'static str) -> Result<()> {
 }
 
 fn check_one(requirement: Requirement, builder: Builder, tables: &mut Vec<u32>) -> Result<()> {
-    let constraint = requirement.constraint(G);
+    let constraint = requirement.constraint(Ram);
     if matches!(
         constraint,
         Constraint::Implied
@@ -65,7 +65,7 @@ fn check_one(requirement: Requirement, builder: Builder, tables: &mut Vec<u32>) 
         return Ok(());
     }
     let build = |name| builder.argument(&*parse(name)?);
-    let subject = build(requirement.subject(G))?;
+    let subject = build(requirement.subject(Ram))?;
     let all = |holds: &dyn Fn(Metadata) -> bool, requirement| {
         subject
             .types()
@@ -83,11 +83,11 @@ fn check_one(requirement: Requirement, builder: Builder, tables: &mut Vec<u32>) 
                         .0,
                 );
             }
-            if requirement.is_pack(G) {
+            if requirement.is_pack(Ram) {
                 let pack = packs::unique(&tables.split_off(start));
                 tables.push(pack.0.0);
             }
-            tables.truncate(start + usize::from(requirement.is_key(G)));
+            tables.truncate(start + usize::from(requirement.is_key(Ram)));
             Ok(())
         }
         Constraint::SameType(other) => match build(other)? {
@@ -119,30 +119,30 @@ pub fn inherits(ty: Metadata, base: Metadata) -> bool {
 
 /// Whether `ty` is a class, or an existential that is nothing but a reference.
 pub fn is_single_reference(ty: Metadata) -> bool {
-    ty.is_class(G)
-        || ty.kind(G) == Kind::EXISTENTIAL
-            && Container::of(G, ty) == Some(Container::Class)
-            && Existential(ty.0).protocols(G).len() == 0
+    ty.is_class(Ram)
+        || ty.kind(Ram) == Kind::EXISTENTIAL
+            && Container::of(Ram, ty) == Some(Container::Class)
+            && Existential(ty.0).protocols(Ram).len() == 0
 }
 
 /// The protocols that `ty` lacks, of those that types have unless they opt out.
 fn inverted_protocols(ty: Metadata) -> u16 {
-    if ty.kind(G) == Kind::TUPLE {
+    if ty.kind(Ram) == Kind::TUPLE {
         return Tuple(ty.0)
-            .elements(G)
+            .elements(Ram)
             .fold(0, |all, (element, _)| all | inverted_protocols(element));
     }
-    if ty.kind(G) == Kind::FUNCTION {
-        return (FunctionMetadata(ty.0).signature(G).extended_flags >> 16) as u16;
+    if ty.kind(Ram) == Kind::FUNCTION {
+        return (FunctionMetadata(ty.0).signature(Ram).extended_flags >> 16) as u16;
     }
-    let Some(descriptor) = ty.descriptor(G) else {
+    let Some(descriptor) = ty.descriptor(Ram) else {
         return 0;
     };
-    let declared = descriptor.inverted_protocols(G);
+    let declared = descriptor.inverted_protocols(Ram);
     let regains = |protocol| {
         let condition = descriptor
-            .generics(G)
-            .and_then(|own| own.condition_for(G, protocol));
+            .generics(Ram)
+            .and_then(|own| own.condition_for(Ram, protocol));
         condition.is_some_and(|condition| {
             check(condition, &TYPES.bindings_of(ty), &mut Vec::new()).is_ok()
         })

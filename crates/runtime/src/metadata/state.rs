@@ -12,7 +12,7 @@ use swift9_abi::records::{Kind, Metadata, Tuple};
 
 use super::cache::{Cache, LOCK};
 use super::tuple;
-use crate::guest::{G, Pair, Shared, address_of_mut, call, publish};
+use crate::guest::{Pair, Ram, Shared, address_of_mut, call, publish};
 use crate::image::TYPES;
 use crate::sync::SpinLock;
 
@@ -82,7 +82,7 @@ fn state_among(pending: &[Pending], ty: Metadata) -> State {
     match pending.iter().rfind(|each| each.ty == ty) {
         None => State::COMPLETE,
         Some(entry) if entry.progress == Progress::Finished => State::SELF_COMPLETE,
-        Some(_) if ty.layout(G).has(INCOMPLETE) => State::ABSTRACT,
+        Some(_) if ty.layout(Ram).has(INCOMPLETE) => State::ABSTRACT,
         Some(_) => State::LAID_OUT,
     }
 }
@@ -182,10 +182,12 @@ fn run_a_completer() -> bool {
 
 /// Whether any of the records that must be complete for `ty` to be is `wanted`.
 fn any_part(ty: Metadata, wanted: impl Fn(Metadata) -> bool) -> bool {
-    if ty.kind(G) == Kind::TUPLE {
-        return Tuple(ty.0).elements(G).any(|(element, _)| wanted(element));
+    if ty.kind(Ram) == Kind::TUPLE {
+        return Tuple(ty.0)
+            .elements(Ram)
+            .any(|(element, _)| wanted(element));
     }
-    let superclass = ty.class(G).and_then(|class| class.superclass(G));
+    let superclass = ty.class(Ram).and_then(|class| class.superclass(Ram));
     superclass.is_some_and(|class| wanted(class.metadata()))
         || (TYPES.bindings_of(ty).arguments.iter().flatten())
             .any(|argument| argument.types().iter().any(|&each| wanted(each)))

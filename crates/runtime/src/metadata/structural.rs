@@ -9,7 +9,7 @@ use swift9_abi::{Addr, Memory};
 
 use super::builtin::{ANY, ANY_OBJECT};
 use super::cache::Cache;
-use crate::guest::{Bool, G, address_of, slice};
+use crate::guest::{Bool, Ram, address_of, slice};
 use crate::heap::memory::permanent_copy;
 use crate::image::Library;
 use crate::values::existential;
@@ -38,10 +38,10 @@ pub extern "C" fn swift_getMetatypeMetadata(instance: Metadata) -> Metadata {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn swift_getExistentialMetatypeMetadata(instance: Metadata) -> Metadata {
-    let flags = match instance.kind(G) {
-        Kind::EXISTENTIAL => Existential(instance.0).flags(G),
-        Kind::EXISTENTIAL_METATYPE => G.word(instance.0 + 8),
-        Kind::EXTENDED_EXISTENTIAL => Shape::of(G, instance).table_count(G),
+    let flags = match instance.kind(Ram) {
+        Kind::EXISTENTIAL => Existential(instance.0).flags(Ram),
+        Kind::EXISTENTIAL_METATYPE => Ram.word(instance.0 + 8),
+        Kind::EXTENDED_EXISTENTIAL => Shape::of(Ram, instance).table_count(Ram),
         _ => 0,
     };
     unique(
@@ -66,7 +66,7 @@ pub fn existential(
         | flag(!class_bound, Existential::NOT_CLASS_BOUND)
         | flag(superclass.is_some(), Existential::HAS_SUPERCLASS)
         | flag(
-            !class_bound && count == 1 && protocols[0].is_error(G),
+            !class_bound && count == 1 && protocols[0].is_error(Ram),
             Existential::IS_ERROR,
         );
     let mut words = Vec::from([Kind::EXISTENTIAL.0, flags, count]);
@@ -97,11 +97,11 @@ pub extern "C" fn swift_getExtendedExistentialTypeMetadata_unique(
     arguments: Addr,
 ) -> Metadata {
     let head = [Kind::EXTENDED_EXISTENTIAL.0, shape.0.0];
-    let words = [&head, slice(arguments, shape.argument_count(G))].concat();
+    let words = [&head, slice(arguments, shape.argument_count(Ram))].concat();
     unique(
         &words,
-        head.len() + shape.parameter_count(G) as usize,
-        || container_table(shape.container(G), shape.table_count(G)),
+        head.len() + shape.parameter_count(Ram) as usize,
+        || container_table(shape.container(Ram), shape.table_count(Ram)),
     )
 }
 
@@ -127,9 +127,9 @@ pub fn function(mut signature: Signature<Metadata>) -> Metadata {
     // `throws(any Error)` is `throws`, and `throws(Never)` is neither.
     signature
         .thrown
-        .take_if(|ty| Container::of(G, *ty) == Some(Container::Error));
+        .take_if(|ty| Container::of(Ram, *ty) == Some(Container::Error));
     let is_never = |ty: &mut Metadata| {
-        ty.descriptor(G)
+        ty.descriptor(Ram)
             .is_some_and(|d| d.0 == Library::NeverDescriptor.address())
     };
     if signature.thrown.take_if(is_never).is_some() {
@@ -159,9 +159,9 @@ extern "C" fn swift_getExtendedFunctionTypeMetadata(
     let parameter = |index| {
         let own_flags = match flags & function::HAS_PARAMETER_FLAGS {
             0 => 0,
-            _ => G.word(parameter_flags.word(index)),
+            _ => Ram.word(parameter_flags.word(index)),
         };
-        (Metadata(G.pointer(parameters.word(index))), own_flags)
+        (Metadata(Ram.pointer(parameters.word(index))), own_flags)
     };
     function(Signature {
         flags: flags & !Signature::<Metadata>::IMPLIED_FLAGS,

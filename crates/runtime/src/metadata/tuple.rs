@@ -11,7 +11,7 @@ use super::cache::Cache;
 use super::state::{
     Completer, Dependency, Request, State, find_or_complete, state_of, swift_checkMetadataState,
 };
-use crate::guest::{G, Pair, address_of, c_string, slice, write};
+use crate::guest::{Pair, Ram, address_of, c_string, slice, write};
 use crate::heap::memory::permanent_copy;
 use crate::values::tables::{Table, layouts, write_layout};
 use crate::values::tuple::Elements;
@@ -59,14 +59,17 @@ pub fn tuple(elements: &[Metadata], labels: &[u8]) -> Metadata {
 /// Places a tuple's elements, once their own layouts are known.
 pub fn lay_out(tuple: Tuple) -> Dependency {
     let mut aggregate = Aggregate::default();
-    for (index, (element, _)) in (0..).zip(tuple.elements(G)) {
+    for (index, (element, _)) in (0..).zip(tuple.elements(Ram)) {
         if state_of(element) > State::LAID_OUT {
             return Some((element, State::LAID_OUT));
         }
-        write(tuple.offset_slot(index), aggregate.push(element.layout(G)));
+        write(
+            tuple.offset_slot(index),
+            aggregate.push(element.layout(Ram)),
+        );
     }
     write_layout(
-        G.pointer(Metadata(tuple.0).witnesses_slot()),
+        Ram.pointer(Metadata(tuple.0).witnesses_slot()),
         aggregate.layout(),
     );
     None
@@ -124,7 +127,7 @@ extern "C" fn swift_getTupleTypeLayout(out: Addr, offsets: Addr, flags: u32, ele
 
 fn offsets<const N: usize>(out: Addr, elements: [Addr; N]) -> [u32; N] {
     let mut aggregate = Aggregate::default();
-    let offsets = elements.map(|element| aggregate.push(Layout::read(G, element)));
+    let offsets = elements.map(|element| aggregate.push(Layout::read(Ram, element)));
     write(out, aggregate.layout());
     offsets
 }

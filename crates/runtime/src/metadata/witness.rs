@@ -15,7 +15,7 @@ use super::cache::Cache;
 use super::conformance::declaring_type;
 use super::packs::swift_allocateWitnessTablePack;
 use super::state::{Request, State, state_of, swift_checkMetadataState};
-use crate::guest::{G, Pair, call, copy, observe, publish, write};
+use crate::guest::{Pair, Ram, call, copy, observe, publish, write};
 use crate::heap::memory::permanent;
 use crate::image::TYPES;
 
@@ -38,10 +38,10 @@ pub extern "C" fn swift_getWitnessTable(
         return WitnessTable(table);
     }
     match conformance
-        .generic_table(G)
+        .generic_table(Ram)
         .filter(|how| needs_instance(conformance, how))
     {
-        None => conformance.pattern(G),
+        None => conformance.pattern(Ram),
         Some(how) => {
             let make = || instantiate(conformance, how, ty, conditions).0;
             WitnessTable(INSTANCES.get_or_make(conformance.0.0, &[ty.0.0], make))
@@ -53,8 +53,8 @@ fn needs_instance(conformance: Conformance, how: &GenericTable) -> bool {
     how.per_type
         || how.private_words > 0
         || !how.instantiate.is_null()
-        || how.pattern_words != conformance.protocol(G).requirement_count(G) + 1
-        || conformance.resilient_witnesses(G).next().is_some()
+        || how.pattern_words != conformance.protocol(Ram).requirement_count(Ram) + 1
+        || conformance.resilient_witnesses(Ram).next().is_some()
 }
 
 fn instantiate(
@@ -63,40 +63,41 @@ fn instantiate(
     ty: Metadata,
     conditions: Addr,
 ) -> WitnessTable {
-    let protocol = conformance.protocol(G);
-    let words = protocol.requirement_count(G) + 1;
+    let protocol = conformance.protocol(Ram);
+    let words = protocol.requirement_count(Ram) + 1;
     let table = WitnessTable(permanent((how.private_words + words) * WORD).word(how.private_words));
-    if let Some(pattern) = conformance.pattern(G).non_null() {
+    if let Some(pattern) = conformance.pattern(Ram).non_null() {
         copy(table.0, pattern.0, how.pattern_words * WORD);
     }
     write(table.0, conformance);
 
     // The conditions' tables go just before the table, in reverse.
-    let mut packs = conformance.packs(G);
-    for (index, condition) in (0..).zip(conformance.conditions(G).filter(|each| each.is_key(G))) {
-        let mut value = G.pointer(conditions.word(index));
-        if condition.is_pack(G)
+    let mut packs = conformance.packs(Ram);
+    for (index, condition) in (0..).zip(conformance.conditions(Ram).filter(|each| each.is_key(Ram)))
+    {
+        let mut value = Ram.pointer(conditions.word(index));
+        if condition.is_pack(Ram)
             && let Some(shape) = packs.next()
         {
-            let length = G.word(ty.generic_arguments(G).word(shape.length));
+            let length = Ram.word(ty.generic_arguments(Ram).word(shape.length));
             value = swift_allocateWitnessTablePack(Pack(value), length).0;
         }
         write(table.0 - (index + 1) * WORD, value);
     }
 
-    for (requirement, witness) in conformance.resilient_witnesses(G) {
+    for (requirement, witness) in conformance.resilient_witnesses(Ram) {
         write(
-            table.0.word(requirement.word(protocol.requirement(G, 0))),
+            table.0.word(requirement.word(protocol.requirement(Ram, 0))),
             witness,
         );
     }
     for word in 1..words {
-        let requirement = protocol.requirement(G, word);
-        if G.word(table.0.word(word)) == 0 {
-            write(table.0.word(word), requirement.default_witness(G));
+        let requirement = protocol.requirement(Ram, word);
+        if Ram.word(table.0.word(word)) == 0 {
+            write(table.0.word(word), requirement.default_witness(Ram));
         }
         // Compiled code reads an inherited protocol's table without asking first.
-        if requirement.is_base_protocol(G) {
+        if requirement.is_base_protocol(Ram) {
             associated_conformance(table, ty, ty, word);
         }
     }
@@ -118,15 +119,15 @@ pub fn associated_type(table: WitnessTable, ty: Metadata, word: u32) -> Metadata
 
 #[cold]
 fn resolve_type(table: WitnessTable, ty: Metadata, word: u32, name: Addr) -> Metadata {
-    let bindings = match G.byte(name) {
+    let bindings = match Ram.byte(name) {
         IN_PROTOCOL => Bindings {
             depth_counts: Vec::from([1]),
             arguments: Vec::from([Some(Argument::Type(ty))]),
             key_arguments: Addr::NULL,
         },
-        _ => TYPES.bindings_of(declaring_type(ty, table.conformance(G))),
+        _ => TYPES.bindings_of(declaring_type(ty, table.conformance(Ram))),
     };
-    let resolved = Builder::new(&bindings).expect(MangledName::at(G, name));
+    let resolved = Builder::new(&bindings).expect(MangledName::at(Ram, name));
     if state_of(resolved) == State::COMPLETE {
         publish(table.0.word(word), resolved.0.0);
     }
@@ -161,8 +162,8 @@ fn associated_conformance(
     }
     // The name is one tag and a relative pointer to a function, perhaps after padding.
     let name = entry.untagged(UNRESOLVED);
-    let tag = name + u32::from(G.byte(name) == IN_PROTOCOL);
-    let resolved: WitnessTable = call(G.relative(tag + 1), (subject, ty, table));
+    let tag = name + u32::from(Ram.byte(name) == IN_PROTOCOL);
+    let resolved: WitnessTable = call(Ram.relative(tag + 1), (subject, ty, table));
     publish(table.0.word(word), resolved.0.0);
     resolved
 }

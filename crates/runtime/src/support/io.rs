@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use swift9_abi::{Addr, Memory};
 
 use super::malloc_string;
-use crate::guest::{G, address_of, write};
+use crate::guest::{Ram, address_of, write};
 use crate::sync::RecursiveLock;
 use crate::toolbox::{Stream, environment, fwrite, getc};
 
@@ -51,6 +51,6 @@ extern "C" fn swift_stdlib_readLine_stdin(out: Addr) -> i32 {
 
 #[unsafe(no_mangle)]
 extern "C" fn _swift_stdlib_getUnsafeArgvArgc(out_count: Addr) -> Addr {
-    write(out_count, G.word(environment() + 2));
-    G.pointer(environment() + 6)
+    write(out_count, Ram.word(environment() + 2));
+    Ram.pointer(environment() + 6)
 }

@@ -13,7 +13,7 @@ mod singletons;
 
 use swift9_abi::{Addr, Memory};
 
-use crate::guest::{G, address_of, copy, write};
+use crate::guest::{Ram, address_of, copy, write};
 use crate::heap::memory::out_of_memory;
 use crate::toolbox::malloc;
 
@@ -61,7 +61,7 @@ extern "C" fn _swift_stdlib_getCurrentStackBounds() -> bool {
 /// A `dynamic` function asks whether another has replaced it; null means no.
 #[unsafe(no_mangle)]
 extern "C" fn swift_getFunctionReplacement(slot: Addr, current: Addr) -> Addr {
-    Some(G.pointer(slot))
+    Some(Ram.pointer(slot))
         .filter(|&chosen| chosen != current)
         .unwrap_or(Addr::NULL)
 }

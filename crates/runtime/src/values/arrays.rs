@@ -5,7 +5,7 @@ use swift9_abi::layout::flags::{NON_BITWISE_TAKABLE, NON_TRIVIAL};
 use swift9_abi::records::{Metadata, Witness};
 
 use super::Value;
-use crate::guest::{G, copy};
+use crate::guest::{Ram, copy};
 
 #[derive(Clone, Copy)]
 enum Order {
@@ -15,7 +15,7 @@ enum Order {
 
 #[inline]
 fn transfer(how: Witness, order: Order, to: Addr, from: Addr, count: u32, ty: Metadata) {
-    let layout = ty.layout(G);
+    let layout = ty.layout(Ram);
     let needs_witness = if how == Witness::Take {
         NON_BITWISE_TAKABLE
     } else {
@@ -56,7 +56,7 @@ entry_points! {
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_arrayDestroy(first: Addr, count: u32, ty: Metadata) {
-    let layout = ty.layout(G);
+    let layout = ty.layout(Ram);
     if layout.has(NON_TRIVIAL) {
         (0..count).for_each(|index| ty.destroy(first + index * layout.stride));
     }
@@ -64,6 +64,6 @@ extern "C" fn swift_arrayDestroy(first: Addr, count: u32, ty: Metadata) {
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_copyPOD(to: Addr, from: Addr, ty: Metadata) -> Addr {
-    copy(to, from, ty.layout(G).size);
+    copy(to, from, ty.layout(Ram).size);
     to
 }

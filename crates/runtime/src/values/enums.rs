@@ -6,13 +6,13 @@ use swift9_abi::layout::Layout;
 use swift9_abi::records::{Context, Metadata, Witness};
 
 use super::tables::{layouts, writable_table, write_layout};
-use crate::guest::{G, call, function_address, write};
+use crate::guest::{Ram, call, function_address, write};
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_initEnumMetadataSingleCase(ty: Metadata, options: u32, payload: Addr) {
     write_layout(
         writable_table(ty, options),
-        Layout::read(G, payload).single_case(),
+        Layout::read(Ram, payload).single_case(),
     );
 }
 
@@ -23,7 +23,7 @@ extern "C" fn swift_initEnumMetadataSinglePayload(
     payload: Addr,
     empty_cases: u32,
 ) {
-    let layout = Layout::read(G, payload).single_payload(empty_cases);
+    let layout = Layout::read(Ram, payload).single_payload(empty_cases);
     write_layout(writable_table(ty, options), layout);
 }
 
@@ -34,9 +34,9 @@ extern "C" fn swift_initEnumMetadataMultiPayload(
     count: u32,
     payloads: Addr,
 ) {
-    let (_, empty_cases) = ty.descriptor(G).unwrap_or(Context::NULL).case_counts(G);
+    let (_, empty_cases) = ty.descriptor(Ram).unwrap_or(Context::NULL).case_counts(Ram);
     let (layout, tags) = Layout::multi_payload(layouts(payloads, count), empty_cases);
-    write(ty.payload_size_slot(G), tags.payload_size());
+    write(ty.payload_size_slot(Ram), tags.payload_size());
     let table = writable_table(ty, options);
     let wrapper_witnesses = [
         function_address!(swift_getMultiPayloadEnumTagSinglePayload),
@@ -51,12 +51,12 @@ extern "C" fn swift_initEnumMetadataMultiPayload(
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_getEnumCaseMultiPayload(value: Addr, ty: Metadata) -> u32 {
-    ty.multi_payload(G).case(G, value)
+    ty.multi_payload(Ram).case(Ram, value)
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn swift_storeEnumTagMultiPayload(value: Addr, ty: Metadata, case: u32) {
-    ty.multi_payload(G).set_case(G, value, case);
+    ty.multi_payload(Ram).set_case(Ram, value, case);
 }
 
 #[unsafe(no_mangle)]
@@ -65,8 +65,8 @@ extern "C" fn swift_getMultiPayloadEnumTagSinglePayload(
     empty_cases: u32,
     ty: Metadata,
 ) -> u32 {
-    SinglePayload::new(ty.layout(G), empty_cases)
-        .case(G, value, || ty.multi_payload(G).inhabitant(G, value))
+    SinglePayload::new(ty.layout(Ram), empty_cases)
+        .case(Ram, value, || ty.multi_payload(Ram).inhabitant(Ram, value))
 }
 
 #[unsafe(no_mangle)]
@@ -76,8 +76,8 @@ extern "C" fn swift_storeMultiPayloadEnumTagSinglePayload(
     empty_cases: u32,
     ty: Metadata,
 ) {
-    SinglePayload::new(ty.layout(G), empty_cases).set_case(G, value, case, |inhabitant| {
-        ty.multi_payload(G).set_inhabitant(G, value, inhabitant);
+    SinglePayload::new(ty.layout(Ram), empty_cases).set_case(Ram, value, case, |inhabitant| {
+        ty.multi_payload(Ram).set_inhabitant(Ram, value, inhabitant);
     });
 }
 
@@ -88,8 +88,8 @@ extern "C" fn swift_getEnumTagSinglePayloadGeneric(
     payload: Metadata,
     get_inhabitant: Addr,
 ) -> u32 {
-    let layout = payload.layout(G);
-    SinglePayload::new(layout, empty_cases).case(G, value, || {
+    let layout = payload.layout(Ram);
+    SinglePayload::new(layout, empty_cases).case(Ram, value, || {
         call(get_inhabitant, (value, layout.extra_inhabitants, payload))
     })
 }
@@ -102,8 +102,8 @@ extern "C" fn swift_storeEnumTagSinglePayloadGeneric(
     payload: Metadata,
     set_inhabitant: Addr,
 ) {
-    let layout = payload.layout(G);
-    SinglePayload::new(layout, empty_cases).set_case(G, value, case, |inhabitant| {
+    let layout = payload.layout(Ram);
+    SinglePayload::new(layout, empty_cases).set_case(Ram, value, case, |inhabitant| {
         call(
             set_inhabitant,
             (value, inhabitant, layout.extra_inhabitants, payload),

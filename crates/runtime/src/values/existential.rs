@@ -6,7 +6,7 @@ use swift9_abi::{Addr, Memory};
 
 use super::Value;
 use super::tables::{Behaviour, Strong, Table, Trivial};
-use crate::guest::{G, write};
+use crate::guest::{Ram, write};
 use crate::heap::boxes;
 use crate::heap::object::metadata_of;
 use crate::heap::strong::{swift_release, swift_retain};
@@ -19,7 +19,7 @@ pub struct Opaque;
 /// The type of the value in an opaque container.
 #[inline]
 pub fn stored_type(container: Addr) -> Metadata {
-    Metadata(G.pointer(container + VALUE_BUFFER))
+    Metadata(Ram.pointer(container + VALUE_BUFFER))
 }
 
 impl Behaviour for Opaque {
@@ -27,8 +27,8 @@ impl Behaviour for Opaque {
 
     fn adopt(copy: Addr, original: Addr) {
         let ty = stored_type(copy);
-        if ty.layout(G).has(NON_INLINE) {
-            swift_retain(G.pointer(copy));
+        if ty.layout(Ram).has(NON_INLINE) {
+            swift_retain(Ram.pointer(copy));
         } else {
             ty.copy(copy, original);
         }
@@ -36,8 +36,8 @@ impl Behaviour for Opaque {
 
     fn destroy(container: Addr, _: Metadata) {
         let ty = stored_type(container);
-        if ty.layout(G).has(NON_INLINE) {
-            swift_release(G.pointer(container));
+        if ty.layout(Ram).has(NON_INLINE) {
+            swift_release(Ram.pointer(container));
         } else {
             ty.destroy(container);
         }
@@ -57,7 +57,7 @@ pub const fn table(container: Container, tables: u32) -> Table {
 /// Readies an opaque container for a `ty`, and returns where the value goes.
 pub fn prepare(container: Addr, ty: Metadata) -> Addr {
     write(container + VALUE_BUFFER, ty);
-    if !ty.layout(G).has(NON_INLINE) {
+    if !ty.layout(Ram).has(NON_INLINE) {
         return container;
     }
     let (object, value) = boxes::allocate(ty);
@@ -72,11 +72,14 @@ pub fn object_type(object: Addr) -> Metadata {
 
 /// The value inside an existential, and its type; none if `ty` is not an existential.
 pub fn open(value: Addr, ty: Metadata) -> Option<(Addr, Metadata)> {
-    Some(match Container::of(G, ty)? {
-        Container::Opaque => Container::open_opaque(G, value),
-        Container::Error => Container::open_error(G, G.pointer(value)),
-        Container::Class => (value, object_type(G.pointer(value))),
-        Container::Metatype => (value, swift_getMetatypeMetadata(Metadata(G.pointer(value)))),
+    Some(match Container::of(Ram, ty)? {
+        Container::Opaque => Container::open_opaque(Ram, value),
+        Container::Error => Container::open_error(Ram, Ram.pointer(value)),
+        Container::Class => (value, object_type(Ram.pointer(value))),
+        Container::Metatype => (
+            value,
+            swift_getMetatypeMetadata(Metadata(Ram.pointer(value))),
+        ),
     })
 }
 
@@ -90,10 +93,10 @@ pub fn open_all(mut value: Addr, mut ty: Metadata) -> (Addr, Metadata) {
 
 /// What `type(of:)` gives for a value that is not in an existential.
 pub fn dynamic_type(value: Addr, ty: Metadata) -> Metadata {
-    match ty.kind(G) {
-        Kind::CLASS => object_type(G.pointer(value)),
+    match ty.kind(Ram) {
+        Kind::CLASS => object_type(Ram.pointer(value)),
         Kind::METATYPE | Kind::EXISTENTIAL_METATYPE => {
-            swift_getMetatypeMetadata(Metadata(G.pointer(value)))
+            swift_getMetatypeMetadata(Metadata(Ram.pointer(value)))
         }
         _ => ty,
     }

@@ -9,7 +9,7 @@ pub mod tuple;
 use swift9_abi::Addr;
 use swift9_abi::records::{Metadata, Witness};
 
-use crate::guest::{G, call};
+use crate::guest::{Ram, call};
 
 /// A type's value witnesses, as methods.
 pub trait Value: Copy {
@@ -36,23 +36,23 @@ pub trait Value: Copy {
 impl Value for Metadata {
     #[inline]
     fn transfer(self, how: Witness, to: Addr, from: Addr) {
-        call::<Addr>(self.witness(G, how), (to, from, self));
+        call::<Addr>(self.witness(Ram, how), (to, from, self));
     }
 
     #[inline]
     fn destroy(self, value: Addr) {
-        call(self.witness(G, Witness::Destroy), (value, self))
+        call(self.witness(Ram, Witness::Destroy), (value, self))
     }
 
     #[inline]
     fn case(self, value: Addr) -> u32 {
-        call(self.witness(G, Witness::GetCase), (value, self))
+        call(self.witness(Ram, Witness::GetCase), (value, self))
     }
 
     #[inline]
     fn wrapper_case(self, value: Addr, empty_cases: u32) -> u32 {
         call(
-            self.witness(G, Witness::GetSinglePayloadCase),
+            self.witness(Ram, Witness::GetSinglePayloadCase),
             (value, empty_cases, self),
         )
     }
@@ -60,7 +60,7 @@ impl Value for Metadata {
     #[inline]
     fn set_wrapper_case(self, value: Addr, case: u32, empty_cases: u32) {
         call(
-            self.witness(G, Witness::SetSinglePayloadCase),
+            self.witness(Ram, Witness::SetSinglePayloadCase),
             (value, case, empty_cases, self),
         )
     }

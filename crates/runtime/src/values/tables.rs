@@ -7,7 +7,7 @@ use swift9_abi::records::{Metadata, Witness};
 use swift9_abi::{Addr, Memory, WORD};
 
 use super::Value;
-use crate::guest::{G, address_of_mut, copy, read, slice, write};
+use crate::guest::{Ram, address_of_mut, copy, read, slice, write};
 use crate::heap::memory::permanent_copy;
 use crate::heap::strong::{
     swift_bridgeObjectRelease, swift_bridgeObjectRetain, swift_release, swift_retain,
@@ -43,7 +43,7 @@ pub trait Behaviour {
 
     #[inline]
     fn transfer(how: Witness, to: Addr, from: Addr, ty: Metadata) {
-        let layout = ty.layout(G);
+        let layout = ty.layout(Ram);
         let replaces = matches!(how, Witness::AssignCopy | Witness::AssignTake)
             && layout.has(flags::NON_TRIVIAL);
         // The old value goes last, because its `deinit` may look at the new one.
@@ -66,8 +66,8 @@ pub trait Behaviour {
     /// Which extra inhabitant `value` is, from 1, or 0.
     #[inline]
     fn inhabitant(value: Addr, ty: Metadata) -> u32 {
-        let word = G.word(value + Self::POINTER);
-        if word < ty.layout(G).extra_inhabitants {
+        let word = Ram.word(value + Self::POINTER);
+        if word < ty.layout(Ram).extra_inhabitants {
             word + 1
         } else {
             0
@@ -90,12 +90,19 @@ fn copy_value(to: Addr, from: Addr, size: u32) {
 }
 
 extern "C" fn copy_buffer(to: Addr, from: Addr, ty: Metadata) -> Addr {
-    let layout = ty.layout(G);
+    let layout = ty.layout(Ram);
     if layout.has(flags::NON_INLINE) {
-        write(to, swift_retain(G.pointer(from)));
-        return G.pointer(to) + layout.offset_after(OBJECT_HEADER);
+        write(to, swift_retain(Ram.pointer(from)));
+        return Ram.pointer(to) + layout.offset_after(OBJECT_HEADER);
     }
     ty.copy(to, from);
+    to
+}
+
+extern "C" fn copy_reference(to: Addr, from: Addr, _: Metadata) -> Addr {
+    let object = Ram.pointer(from);
+    write(to, object);
+    swift_retain(object);
     to
 }
 
@@ -114,11 +121,11 @@ macro_rules! transfers {
 transfers!(init_copy: Copy, assign_copy: AssignCopy, init_take: Take, assign_take: AssignTake);
 
 extern "C" fn get_case<B: Behaviour>(value: Addr, empty_cases: u32, ty: Metadata) -> u32 {
-    SinglePayload::new(ty.layout(G), empty_cases).case(G, value, || B::inhabitant(value, ty))
+    SinglePayload::new(ty.layout(Ram), empty_cases).case(Ram, value, || B::inhabitant(value, ty))
 }
 
 extern "C" fn set_case<B: Behaviour>(value: Addr, case: u32, empty_cases: u32, ty: Metadata) {
-    SinglePayload::new(ty.layout(G), empty_cases).set_case(G, value, case, |inhabitant| {
+    SinglePayload::new(ty.layout(Ram), empty_cases).set_case(Ram, value, case, |inhabitant| {
         B::set_inhabitant(value, inhabitant, ty)
     });
 }
@@ -149,11 +156,11 @@ pub struct Strong<const OFFSET: u32>;
 
 impl<const OFFSET: u32> Behaviour for Strong<OFFSET> {
     fn adopt(copy: Addr, _: Addr) {
-        swift_retain(G.pointer(copy + OFFSET));
+        swift_retain(Ram.pointer(copy + OFFSET));
     }
 
     fn destroy(value: Addr, _: Metadata) {
-        swift_release(G.pointer(value + OFFSET));
+        swift_release(Ram.pointer(value + OFFSET));
     }
 }
 
@@ -161,11 +168,11 @@ struct Bridge;
 
 impl Behaviour for Bridge {
     fn adopt(copy: Addr, _: Addr) {
-        swift_bridgeObjectRetain(G.pointer(copy));
+        swift_bridgeObjectRetain(Ram.pointer(copy));
     }
 
     fn destroy(value: Addr, _: Metadata) {
-        swift_bridgeObjectRelease(G.pointer(value));
+        swift_bridgeObjectRelease(Ram.pointer(value));
     }
 }
 
@@ -191,32 +198,41 @@ exported_tables! {
     THIN_FUNCTION = "$syyXfWV": Trivial, Layout::pointers(1);
     NONESCAPING_FUNCTION = "$syyXEWV": Trivial, Layout::pointers(2);
     FUNCTION = "$syycWV": Strong<WORD>, Layout::references(2);
-    NATIVE_OBJECT = "$sBoWV": Strong<0>, Layout::references(1);
     UNKNOWN_OBJECT = "$sBOWV": Strong<0>, Layout::references(1);
     BRIDGE_OBJECT = "$sBbWV": Bridge, Layout::references(1);
     EXECUTOR = "$sBeWV": Trivial, Layout::pointers(2);
     ACTOR_STORAGE = "$sBDWV": Trivial, Layout::ACTOR_STORAGE;
 }
 
+/// Every class has this one, so its copies go the short way.
+#[unsafe(export_name = "$sBoWV")]
+pub static NATIVE_OBJECT: Table = Table {
+    copy_buffer: copy_reference,
+    copy: copy_reference,
+    ..Table::new::<Strong<0>>(Layout::references(1))
+};
+
 /// The layouts that an array of `count` pointers leads to.
 pub fn layouts(pointers: Addr, count: u32) -> impl Iterator<Item = Layout> {
-    slice(pointers, count).iter().map(|&at| Layout::read(G, at))
+    slice(pointers, count)
+        .iter()
+        .map(|&at| Layout::read(Ram, at))
 }
 
 /// The table of `ty`, copied first unless `options` say that it is the type's own.
 pub fn writable_table(ty: Metadata, options: u32) -> Addr {
     const IS_WRITABLE: u32 = 0x100;
     if options & IS_WRITABLE == 0 {
-        let is_enum = ty.kind(G) != swift9_abi::records::Kind::STRUCT;
+        let is_enum = ty.kind(Ram) != swift9_abi::records::Kind::STRUCT;
         let words = if is_enum {
             Witness::ENUM_WORDS
         } else {
             Witness::WORDS
         };
-        let own = permanent_copy::<u32>(slice(G.pointer(ty.witnesses_slot()), words));
+        let own = permanent_copy::<u32>(slice(Ram.pointer(ty.witnesses_slot()), words));
         write(ty.witnesses_slot(), own);
     }
-    G.pointer(ty.witnesses_slot())
+    Ram.pointer(ty.witnesses_slot())
 }
 
 pub fn write_layout(table: Addr, layout: Layout) {

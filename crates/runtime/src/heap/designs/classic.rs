@@ -1,4 +1,4 @@
-//! The first Mac OS 9 port: one biased strong count, changed by the Toolbox's atomics.
+//! The simplest design: one biased strong count, changed by the Toolbox's atomics.
 
 use swift9_abi::Addr;
 use swift9_abi::counts::classic::{self, COUNT, DEINITIALIZING, MAX_EXTRA_STRONG};

@@ -10,7 +10,7 @@ use swift9_abi::layout::OBJECT_HEADER;
 
 use super::packed::{self, add, edit, subtract, word_of};
 use super::Design;
-use crate::guest::{G, write};
+use crate::guest::{Ram, write};
 use crate::heap::memory;
 use crate::sync::SpinLock;
 
@@ -58,7 +58,7 @@ fn edit_and_reap(tables: &mut Tables, table: SideTable, change: impl FnOnce(&mut
     if counts.life != Life::Dead || counts.unowned != 0 {
         return;
     }
-    if let Some(object) = table.object(G).non_null() {
+    if let Some(object) = table.object(Ram).non_null() {
         tables.remove(&object);
         write(table.0, Addr::NULL);
         if !counts.on_stack {
@@ -98,7 +98,7 @@ impl Design for Compact {
 
     fn counts(object: Addr) -> Option<Counts> {
         let inline = inline_counts(word_of(object))?;
-        let table = TABLES.with(|tables| tables.get(&object).map(|table| table.counts(G)));
+        let table = TABLES.with(|tables| tables.get(&object).map(|table| table.counts(Ram)));
         let Counts { unowned, weak, .. } = table.unwrap_or_default();
         Some(Counts { unowned, weak, ..inline })
     }
@@ -199,7 +199,7 @@ impl Design for Compact {
 
     fn load_weak(handle: Addr) -> Addr {
         TABLES.with(|_| {
-            let object = SideTable(handle).object(G).non_null();
+            let object = SideTable(handle).object(Ram).non_null();
             object.filter(|&object| Self::try_retain(object)).unwrap_or(Addr::NULL)
         })
     }

@@ -4,7 +4,7 @@ use swift9_abi::Addr;
 use swift9_abi::counts::{COUNT_WORD, Counts, IMMORTAL, Life, NOT_INLINE, Packing, SideTable};
 
 use super::{over_released, too_many};
-use crate::guest::{G, observe, publish, write};
+use crate::guest::{Ram, observe, publish, write};
 use crate::heap::memory;
 use crate::toolbox::compare_and_swap;
 
@@ -131,7 +131,7 @@ pub fn store(table: SideTable, counts: Counts) {
 /// Changes a table's counts, and returns them too. The caller holds whatever lock guards it.
 #[inline]
 pub fn edit<R>(table: SideTable, change: impl FnOnce(&mut Counts) -> R) -> (R, Counts) {
-    let mut counts = table.counts(G);
+    let mut counts = table.counts(Ram);
     let result = change(&mut counts);
     store(table, counts);
     (result, counts)

@@ -5,7 +5,7 @@ use swift9_abi::counts::{Life, Packing, SideTable};
 
 use super::packed::{add, revive, subtract};
 use super::tabled::{Tabled, is_gone, update, update_table};
-use crate::guest::G;
+use crate::guest::Ram;
 use crate::heap::memory;
 
 pub struct SideTables;
@@ -36,6 +36,6 @@ impl Tabled for SideTables {
 
     fn load_weak(handle: Addr) -> Addr {
         let table = SideTable(handle);
-        if update_table(table, revive).result { table.object(G) } else { Addr::NULL }
+        if update_table(table, revive).result { table.object(Ram) } else { Addr::NULL }
     }
 }

@@ -5,10 +5,9 @@ use swift9_abi::counts::{Counts, Life, NOT_INLINE, Packing, SideTable, Word};
 
 use super::Design;
 use super::packed::{self, add, subtract, word_of};
-use crate::guest::{G, publish, read, write};
+use crate::guest::{Ram, read, write};
 use crate::heap::memory;
-use crate::sync::spin_locked;
-use crate::toolbox::compare_and_swap;
+use crate::sync::{spin_locked, try_spin_locked};
 
 /// What tells such designs apart: how the word is divided, and what a weak reference is.
 pub trait Tabled {
@@ -42,13 +41,9 @@ pub fn update_table<R>(table: SideTable, change: impl FnOnce(&mut Counts) -> R) 
 #[inline(always)]
 fn change_strong(word: u32, change: impl FnOnce(u32) -> Option<u32>) -> bool {
     let table = SideTable::of_count_word(word);
-    if word & NOT_INLINE == 0 || !compare_and_swap(table.lock(), 0, 1) {
-        return false;
-    }
     let extra = table.extra_strong();
-    let changed = change(read(extra)).map(|new| write(extra, new));
-    publish(table.lock(), 0);
-    changed.is_some()
+    let edit = || change(read(extra)).map(|new| write(extra, new));
+    word & NOT_INLINE != 0 && try_spin_locked(table.lock(), edit).flatten().is_some()
 }
 
 /// Changes the counts of `object` in one step, unless it is immortal.
@@ -131,7 +126,7 @@ impl<D: Tabled> Design for D {
     fn counts(object: Addr) -> Option<Counts> {
         match D::PACKING.decode(word_of(object)) {
             Word::Immortal => None,
-            Word::Table(table) => Some(table.counts(G)),
+            Word::Table(table) => Some(table.counts(Ram)),
             Word::Inline(counts) => Some(counts),
         }
     }
