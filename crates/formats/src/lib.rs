@@ -17,6 +17,8 @@ pub mod macho;
 mod os_type;
 pub mod pef;
 pub mod resource;
+pub mod text;
+pub mod witness_notes;
 pub mod wrapper;
 
 pub use binary::{Binary, Executable};

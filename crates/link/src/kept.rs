@@ -1,7 +1,9 @@
 //! Says why each symbol survived dead stripping.
 
+use crate::atom::{Class, text};
+use crate::graph::Graph;
+use crate::ids::AtomMap;
 use crate::live::Live;
-use crate::program::{AtomMap, Class, Program, text};
 use crate::{Error, Job};
 
 /// A function or datum that a link keeps.
@@ -18,12 +20,12 @@ pub struct Kept {
     pub by: Option<usize>,
 }
 
-pub fn list(job: &Job, program: &Program, live: &Live) -> Result<Vec<Kept>, Error> {
+pub fn list(job: &Job, graph: &Graph, live: &Live) -> Result<Vec<Kept>, Error> {
     let mut entries = AtomMap::<Option<usize>>::new();
-    entries.cover(&program.atoms);
+    entries.cover(&graph.atoms);
     let mut list = Vec::<Kept>::new();
     for &(id, keeper) in &live.keepers {
-        let (atom, by) = (program.atoms[id], keeper.and_then(|it| entries[it]));
+        let (atom, by) = (graph.atoms[id], keeper.and_then(|it| entries[it]));
         // These only stand between a symbol and its user.
         let is_a_step = atom.class.is_toc_entry() || atom.class == Class::TransitionVector;
         let index = by.filter(|_| is_a_step).unwrap_or_else(|| {

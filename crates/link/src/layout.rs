@@ -6,10 +6,12 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use swift9_formats::pef::{MAX_INITIALIZED_SIZE, MAX_TOTAL_SIZE};
 
+use crate::atom::Class;
 use crate::fixup::{Fixup, Kind};
+use crate::graph::Graph;
+use crate::ids::{AtomId, AtomMap};
 use crate::live::Live;
-use crate::program::{AtomId, AtomMap, Class, Program};
-use crate::swift::RecordKind;
+use crate::record::RecordKind;
 use crate::{Error, Place, Segment};
 
 /// How far one instruction reaches on each side of r2.
@@ -34,7 +36,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(program: &Program, live: &Live) -> Result<Self, Error> {
+    pub fn new(graph: &Graph, live: &Live) -> Result<Self, Error> {
         let mut layout = Self {
             places: AtomMap::new(),
             order: Vec::new(),
@@ -45,10 +47,10 @@ impl Layout {
             toc: 0,
             records: Default::default(),
         };
-        layout.places.cover(&program.atoms);
+        layout.places.cover(&graph.atoms);
         let atoms: Vec<_> = live
             .atoms()
-            .map(|atom| (atom, program.atoms[atom].class))
+            .map(|atom| (atom, graph.atoms[atom].class))
             .collect();
         let of = |classes: &'static [Class]| {
             atoms
@@ -57,12 +59,12 @@ impl Layout {
                 .map(|&(atom, _)| atom)
         };
 
-        layout.append(program, Segment::Code, of(&[Class::Code, Class::JumpTable]))?;
+        layout.append(graph, Segment::Code, of(&[Class::Code, Class::JumpTable]))?;
 
         // Near entries come first, so that far ones can share them.
         let mut entries = FxHashMap::default();
         for atom in of(&[Class::NearToc, Class::TocData]).chain(of(&[Class::FarToc])) {
-            let contents = &program.atoms[atom];
+            let contents = &graph.atoms[atom];
             if let (
                 true,
                 4,
@@ -83,7 +85,7 @@ impl Layout {
                     Entry::Vacant(slot) => drop(slot.insert(atom)),
                 }
             }
-            layout.append(program, Segment::Data, [atom])?;
+            layout.append(graph, Segment::Data, [atom])?;
         }
         layout.toc = if layout.data_size > TOC_REACH {
             TOC_REACH
@@ -92,24 +94,24 @@ impl Layout {
         };
 
         // Adjacent vectors share one relocation instruction.
-        layout.append(program, Segment::Data, of(&[Class::TransitionVector]))?;
+        layout.append(graph, Segment::Data, of(&[Class::TransitionVector]))?;
         layout.data_size = layout.data_size.next_multiple_of(4);
         for kind in RecordKind::ALL {
             let start = layout.data_size;
             for &(atom, _) in live.records.iter().filter(|record| record.1 == kind) {
                 // The runtime steps through the table, so it must have no padding.
-                layout.place(atom, Segment::Data, program.atoms[atom].size, 2)?;
+                layout.place(atom, Segment::Data, graph.atoms[atom].size, 2)?;
             }
             layout.records[kind as usize] = start..layout.data_size;
         }
         // Variables stay apart from constants, so that fewer cache lines are dirtied.
         layout.append(
-            program,
+            graph,
             Segment::Data,
             of(&[Class::Constant]).chain(of(&[Class::Data])),
         )?;
         layout.initialized_size = layout.data_size;
-        layout.append(program, Segment::Data, of(&[Class::Zero]))?;
+        layout.append(graph, Segment::Data, of(&[Class::Zero]))?;
 
         let size = layout.code_size + layout.initialized_size;
         if size > MAX_INITIALIZED_SIZE {
@@ -123,7 +125,7 @@ impl Layout {
 
     fn append(
         &mut self,
-        program: &Program,
+        graph: &Graph,
         segment: Segment,
         atoms: impl IntoIterator<Item = AtomId>,
     ) -> Result<(), Error> {
@@ -131,8 +133,8 @@ impl Layout {
             self.place(
                 atom,
                 segment,
-                program.atoms[atom].size,
-                program.atoms[atom].alignment,
+                graph.atoms[atom].size,
+                graph.atoms[atom].alignment,
             )
         })
     }

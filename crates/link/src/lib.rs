@@ -4,9 +4,12 @@
 //! Its [`Image`] is tied to no file format. [`link`] goes on to write PEF, and
 //! [`link_macho`] Mach-O.
 
+mod atom;
 mod dwarf;
 mod error;
 mod fixup;
+mod graph;
+mod ids;
 mod image;
 mod job;
 mod kept;
@@ -15,11 +18,13 @@ mod live;
 mod macho;
 mod patch;
 mod pef;
-mod program;
+mod record;
+mod resolve;
 mod swift;
 mod symbols;
 mod synthetic;
 mod undefined;
+mod witness;
 mod xcoff;
 
 pub use error::{Error, Referrer, UndefinedSymbol};
@@ -42,20 +47,23 @@ pub fn link_macho(job: &Job) -> Result<Vec<u8>, Error> {
 
 /// Does all of the link that does not depend on the output's format.
 pub fn lay_out<'a>(job: &'a Job) -> Result<Image<'a>, Error> {
-    let mut program = program::Program::load(job)?;
-    let roots = live::Roots::of(job, &mut program);
-    let live = live::mark(&mut program, &roots)?;
-    undefined::check(job, &program, &roots, &live)?;
-    let layout = layout::Layout::new(&program, &live)?;
-    let mut image = patch::build_image(&program, &roots, &live, &layout)?;
-    image.dwarf = dwarf::link(job, &program, &layout)?;
+    let (graph, roots, live) = strip(job)?;
+    undefined::check(job, &graph, &roots, &live)?;
+    let layout = layout::Layout::new(&graph, &live)?;
+    let mut image = patch::build_image(&graph, &roots, &live, &layout)?;
+    image.dwarf = dwarf::link(job, &graph, &layout)?;
     Ok(image)
 }
 
 /// Lists what a link of `job` keeps, and why.
 pub fn why_kept(job: &Job) -> Result<Vec<Kept>, Error> {
-    let mut program = program::Program::load(job)?;
-    let roots = live::Roots::of(job, &mut program);
-    let live = live::mark(&mut program, &roots)?;
-    kept::list(job, &program, &live)
+    let (graph, _, live) = strip(job)?;
+    kept::list(job, &graph, &live)
+}
+
+fn strip<'a>(job: &'a Job) -> Result<(graph::Graph<'a>, live::Roots, live::Live), Error> {
+    let mut graph = graph::Graph::load(job)?;
+    let roots = live::Roots::of(job, &mut graph);
+    let live = live::mark(&mut graph, &roots)?;
+    Ok((graph, roots, live))
 }

@@ -3,10 +3,14 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use crate::atom::{Atom, Class};
 use crate::fixup::{Fixup, Kind, Reference, Target};
-use crate::program::{Atom, AtomId, AtomMap, Class, Program};
-use crate::swift::{self, RecordKind};
-use crate::symbols::{GlobalId, Part};
+use crate::graph::Graph;
+use crate::ids::{AtomId, AtomMap, Definition, GlobalId};
+use crate::record::RecordKind;
+use crate::swift;
+use crate::symbols::Part;
+use crate::witness::{Slot, Witnesses};
 use crate::{Error, Job, Role};
 
 /// A symbol that the job asks for.
@@ -24,8 +28,8 @@ pub struct Roots {
 }
 
 impl Roots {
-    pub fn of<'a>(job: &'a Job, program: &mut Program<'a>) -> Self {
-        let globals = &mut program.globals;
+    pub fn of<'a>(job: &'a Job, graph: &mut Graph<'a>) -> Self {
+        let globals = &mut graph.globals;
         let mut intern = |name: &'a String| globals.intern(name.as_bytes());
         let entry_points =
             [&job.main, &job.init, &job.term].map(|name| name.as_ref().map(&mut intern));
@@ -40,7 +44,7 @@ impl Roots {
         exports.dedup();
         let mut root = |global| Root {
             global,
-            to: program.resolve(global, Part::Value, false),
+            to: graph.resolve(global, Part::Value, false),
         };
         Self {
             entry_points: entry_points.map(|id| id.map(&mut root)),
@@ -83,18 +87,20 @@ impl Live {
     }
 }
 
-pub fn mark(program: &mut Program, roots: &Roots) -> Result<Live, Error> {
-    let mut waiting = swift::records(program)?;
+pub fn mark(graph: &mut Graph, roots: &Roots) -> Result<Live, Error> {
+    let mut waiting = swift::records(graph)?;
     let live = Live {
         kept: AtomMap::new(),
         fixups: Vec::new(),
         records: Vec::new(),
         keepers: Vec::new(),
     };
-    let debugged = swift::debugged_descriptors(program);
+    let debugged = swift::debugged_descriptors(graph);
     let mut marker = Marker {
         queue: debugged.into_iter().map(|atom| (atom, None)).collect(),
-        program,
+        witnesses: Witnesses::read(graph)?,
+        uncalled: Vec::new(),
+        graph,
         live,
     };
     marker.queue.extend(
@@ -105,6 +111,7 @@ pub fn mark(program: &mut Program, roots: &Roots) -> Result<Live, Error> {
     // A record that is kept can reach the descriptors that others wait for.
     loop {
         marker.drain()?;
+        marker.queue_called_witnesses();
         let Live { kept, records, .. } = &mut marker.live;
         let ready = waiting.extract_if(.., |record| {
             record
@@ -127,16 +134,30 @@ pub fn mark(program: &mut Program, roots: &Roots) -> Result<Live, Error> {
 }
 
 struct Marker<'p, 'a> {
-    program: &'p mut Program<'a>,
+    graph: &'p mut Graph<'a>,
     live: Live,
     /// Atoms and what needs them. The oldest goes first, so that chains of keepers are short.
     queue: VecDeque<(AtomId, Option<AtomId>)>,
+    witnesses: Witnesses,
+    uncalled: Vec<Uncalled>,
+}
+
+/// A witness in a table that is kept. Its pointer is null unless something else keeps it.
+struct Uncalled {
+    slot: Slot,
+    witness: AtomId,
+    table: AtomId,
 }
 
 impl Marker<'_, '_> {
+    fn queue_called_witnesses(&mut self) {
+        let called = (self.uncalled).extract_if(.., |it| self.witnesses.is_called(it.slot));
+        (self.queue).extend(called.map(|it| (it.witness, Some(it.table))));
+    }
+
     fn drain(&mut self) -> Result<(), Error> {
         loop {
-            self.live.kept.cover(&self.program.atoms);
+            self.live.kept.cover(&self.graph.atoms);
             match self.queue.pop_front() {
                 Some((atom, keeper)) if self.live.kept[atom].is_none() => {
                     self.live.keepers.push((atom, keeper));
@@ -150,45 +171,62 @@ impl Marker<'_, '_> {
 
     fn keep(&mut self, atom: AtomId) -> Result<(), Error> {
         let Self {
-            program,
+            graph,
             live,
             queue,
+            witnesses,
+            uncalled,
         } = self;
         let Atom {
             name,
             bytes,
             class,
             size,
+            source,
             ..
-        } = program.atoms[atom];
+        } = graph.atoms[atom];
         if class == Class::ThreadLocal {
-            return Err(program.error_at(atom, 0, "thread-local variables are not supported"));
+            return Err(graph.error_at(atom, 0, "thread-local variables are not supported"));
         }
+        witnesses.keep(atom, source);
         let first = live.fixups.len();
-        program.fixups(atom, 0..size, &mut live.fixups)?;
+        graph.fixups(atom, 0..size, &mut live.fixups)?;
         live.kept[atom] = Some(first as u32..live.fixups.len() as u32);
         let mut need = |needed| queue.push_back((needed, Some(atom)));
-        for fixup in &live.fixups[first..] {
+        for fixup in &mut live.fixups[first..] {
             if let Kind::Relative { base } = fixup.kind
                 && base != atom
             {
                 need(base);
             }
+            if let Target::Import(import) = fixup.to.target
+                && let Some(function) = swift::called_back(&graph.globals, import)
+            {
+                need(function);
+            }
             let Target::Atom(target) = fixup.to.target else {
                 continue;
             };
-            if !fixup.to.optional {
+            let offset = fixup.offset;
+            if let Some(slot) = witnesses.slot(Definition { atom, offset }) {
+                fixup.to.optional = true;
+                uncalled.push(Uncalled {
+                    slot,
+                    witness: target,
+                    table: atom,
+                });
+            } else if !fixup.to.optional {
                 need(target);
             }
             if class == Class::Constant
                 && matches!(fixup.kind, Kind::Relative { .. })
-                && program.atoms[target].class == Class::Code
+                && graph.atoms[target].class == Class::Code
             {
-                program.atoms[atom].class = Class::JumpTable;
+                graph.atoms[atom].class = Class::JumpTable;
             }
         }
         if swift::is_mangled_name(name) {
-            swift::standard_descriptors(&program.globals, bytes).for_each(need);
+            swift::standard_descriptors(&graph.globals, bytes).for_each(need);
         }
         Ok(())
     }

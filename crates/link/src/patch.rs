@@ -2,12 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::atom::{Class, Source, Synthetic, text, word_at};
 use crate::fixup::{BRANCH_MASK, Fixup, Kind, Reference, Target};
+use crate::graph::Graph;
+use crate::ids::{AtomId, GlobalId};
 use crate::layout::Layout;
 use crate::live::{Live, Root, Roots};
-use crate::program::{AtomId, Class, Program, Source, text, word_at};
-use crate::symbols::{External, GlobalId};
-use crate::synthetic::{NO_OPS, RESTORE_TOC, Synthetic};
+use crate::symbols::External;
+use crate::synthetic::{NO_OPS, RESTORE_TOC};
 use crate::{Error, Export, Image, Import, Place, Pointer, Segment, Symbol, SymbolKind, Value};
 
 const BRANCH_ABSOLUTE: u32 = 2;
@@ -16,14 +18,14 @@ const BRANCH_LINK: u32 = 1;
 const BRANCH_REACH: i32 = 1 << 25;
 
 pub fn build_image<'a>(
-    program: &Program<'a>,
+    graph: &Graph<'a>,
     roots: &Roots,
     live: &Live,
     layout: &Layout,
 ) -> Result<Image<'a>, Error> {
-    let imports = used_imports(program, roots, live);
+    let imports = used_imports(graph, roots, live);
     let mut patcher = Patcher {
-        program,
+        graph,
         layout,
         import_indices: imports.iter().map(|&(id, _)| id).zip(0..).collect(),
         pointers: Vec::new(),
@@ -32,10 +34,10 @@ pub fn build_image<'a>(
     let mut data = vec![0; layout.initialized_size as usize];
     let mut symbols = Vec::new();
     for &atom in &layout.order {
-        let (contents, Some(place)) = (program.atoms[atom].bytes, layout.places[atom]) else {
+        let (contents, Some(place)) = (graph.atoms[atom].bytes, layout.places[atom]) else {
             continue;
         };
-        add_symbols(program, atom, place, &mut symbols);
+        add_symbols(graph, atom, place, &mut symbols);
         if contents.is_empty() {
             continue;
         }
@@ -49,7 +51,7 @@ pub fn build_image<'a>(
         for fixup in live.fixups(atom) {
             patcher
                 .apply(fixup, bytes, place)
-                .map_err(|problem| program.error_at(atom, fixup.offset, problem))?;
+                .map_err(|problem| graph.error_at(atom, fixup.offset, problem))?;
         }
     }
     let [main, init, term] = roots
@@ -75,11 +77,7 @@ pub fn build_image<'a>(
     })
 }
 
-fn used_imports<'a>(
-    program: &Program<'a>,
-    roots: &Roots,
-    live: &Live,
-) -> Vec<(GlobalId, Import<'a>)> {
+fn used_imports<'a>(graph: &Graph<'a>, roots: &Roots, live: &Live) -> Vec<(GlobalId, Import<'a>)> {
     let references = live
         .all_fixups()
         .iter()
@@ -89,7 +87,7 @@ fn used_imports<'a>(
     let mut imports = Vec::new();
     for reference in references {
         if let Target::Import(id) = reference.target
-            && let global = &program.globals[id]
+            && let global = &graph.globals[id]
             && let External::Import { library } = global.external
             && seen.insert(id)
         {
@@ -107,13 +105,8 @@ fn used_imports<'a>(
 }
 
 /// Lists `atom`, cut up at its labels.
-fn add_symbols<'a>(
-    program: &Program<'a>,
-    atom: AtomId,
-    place: Place,
-    symbols: &mut Vec<Symbol<'a>>,
-) {
-    let contents = &program.atoms[atom];
+fn add_symbols<'a>(graph: &Graph<'a>, atom: AtomId, place: Place, symbols: &mut Vec<Symbol<'a>>) {
+    let contents = &graph.atoms[atom];
     let kind = match (contents.class, contents.source) {
         (Class::NearToc | Class::FarToc, _) => return,
         (Class::Code, Source::Synthetic(_)) => SymbolKind::Glue,
@@ -122,7 +115,7 @@ fn add_symbols<'a>(
         _ => SymbolKind::Data,
     };
     let (mut start, mut name) = (0, contents.name);
-    let labels = program
+    let labels = graph
         .labels_in(atom)
         .iter()
         .map(|label| (label.at.offset, label.name));
@@ -144,7 +137,7 @@ fn add_symbols<'a>(
 }
 
 struct Patcher<'p, 'a> {
-    program: &'p Program<'a>,
+    graph: &'p Graph<'a>,
     layout: &'p Layout,
     import_indices: FxHashMap<GlobalId, usize>,
     pointers: Vec<Pointer>,
@@ -267,7 +260,7 @@ impl<'a> Patcher<'_, 'a> {
         );
 
         if let Target::Atom(callee) = fixup.to.target
-            && let Source::Synthetic(Synthetic::Glue(_)) = self.program.atoms[callee].source
+            && let Source::Synthetic(Synthetic::Glue(_)) = self.graph.atoms[callee].source
         {
             let has_room =
                 word_at(field, 4).is_some_and(|next| next == RESTORE_TOC || NO_OPS.contains(&next));
@@ -283,9 +276,9 @@ impl<'a> Patcher<'_, 'a> {
 
     fn entry_point(&self, root: Root) -> Result<Place, Error> {
         if let Some(at) = root.to.definition()
-            && at.offset >= self.program.atoms[at.atom].size
+            && at.offset >= self.graph.atoms[at.atom].size
         {
-            let name = text(self.program.globals[root.global].name);
+            let name = text(self.graph.globals[root.global].name);
             return Err(Error::Output(format!("the entry point {name} is empty")));
         }
         match self.export(root)? {
@@ -300,13 +293,13 @@ impl<'a> Patcher<'_, 'a> {
     }
 
     fn export(&self, root: Root) -> Result<Export<'a>, Error> {
-        let global = &self.program.globals[root.global];
+        let global = &self.graph.globals[root.global];
         let name = text(global.name);
         let Ok(Some(value)) = self.value(root.to) else {
             return Err(Error::Output(format!("{name} has no address")));
         };
         let function = match root.to.target {
-            Target::Atom(atom) => self.program.atoms[atom].class == Class::TransitionVector,
+            Target::Atom(atom) => self.graph.atoms[atom].class == Class::TransitionVector,
             _ => global.function,
         };
         Ok(Export {

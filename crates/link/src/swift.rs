@@ -2,8 +2,10 @@
 
 use swift9_formats::dwarf::Part;
 
-use crate::fixup::Kind;
-use crate::program::{AtomId, Definition, Program, word_at};
+use crate::atom::word_at;
+use crate::graph::Graph;
+use crate::ids::{AtomId, Definition, GlobalId};
+use crate::record::RecordKind;
 use crate::symbols::Globals;
 use crate::{Error, Role};
 
@@ -20,36 +22,6 @@ const FLAGS_FIELD: u32 = 12;
 /// The flag that says the type field goes through a pointer.
 const INDIRECT_TYPE: u32 = 1 << 3;
 
-/// The runtime's tables, which it searches by name or by type.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum RecordKind {
-    Conformance,
-    Type,
-    Protocol,
-}
-
-impl RecordKind {
-    pub const ALL: [Self; 3] = [Self::Conformance, Self::Type, Self::Protocol];
-
-    /// The symbols at the start and the end of the table.
-    pub fn boundaries(self) -> [&'static str; 2] {
-        match self {
-            Self::Conformance => ["__swift_conformances_start", "__swift_conformances_end"],
-            Self::Type => ["__swift_types_start", "__swift_types_end"],
-            Self::Protocol => ["__swift_protocols_start", "__swift_protocols_end"],
-        }
-    }
-
-    fn of(name: &[u8]) -> Option<Self> {
-        match name {
-            [b'$', b's', .., b'H', b'c'] => Some(Self::Conformance),
-            [b'$', b's', .., b'H', b'n'] => Some(Self::Type),
-            [b'$', b's', .., b'H', b'r'] => Some(Self::Protocol),
-            _ => None,
-        }
-    }
-}
-
 pub struct Record {
     pub atom: AtomId,
     pub kind: RecordKind,
@@ -58,8 +30,8 @@ pub struct Record {
 }
 
 /// Every record of every input.
-pub fn records(program: &mut Program) -> Result<Vec<Record>, Error> {
-    let words = program
+pub fn records(graph: &mut Graph) -> Result<Vec<Record>, Error> {
+    let words = graph
         .atoms
         .iter()
         .filter(|(_, atom)| atom.size == RECORD_SIZE && !atom.class.is_toc_entry());
@@ -73,11 +45,11 @@ pub fn records(program: &mut Program) -> Result<Vec<Record>, Error> {
         })
         .collect();
     for record in &mut records {
-        if program.atoms[record.atom].role == Role::Ordinary {
+        if graph.atoms[record.atom].role == Role::Ordinary {
             continue;
         }
         let Some(descriptor) = follow_tagged(
-            program,
+            graph,
             Definition {
                 atom: record.atom,
                 offset: 0,
@@ -87,7 +59,7 @@ pub fn records(program: &mut Program) -> Result<Vec<Record>, Error> {
             continue;
         };
         let needs = match record.kind {
-            RecordKind::Conformance => conformance_parties(program, descriptor)?,
+            RecordKind::Conformance => conformance_parties(graph, descriptor)?,
             _ => [Some(descriptor), None],
         };
         record.needs = needs.map(|place| place.map(|place| place.atom));
@@ -97,55 +69,34 @@ pub fn records(program: &mut Program) -> Result<Vec<Record>, Error> {
 
 /// The descriptors of a conformance's protocol and type, where this link defines them.
 fn conformance_parties(
-    program: &mut Program,
+    graph: &mut Graph,
     conformance: Definition,
 ) -> Result<[Option<Definition>; 2], Error> {
     let field = |offset| Definition {
         offset: conformance.offset.saturating_add(offset),
         ..conformance
     };
-    let protocol = follow_tagged(program, field(PROTOCOL_FIELD))?;
+    let protocol = follow_tagged(graph, field(PROTOCOL_FIELD))?;
     let flags = word_at(
-        program.atoms[conformance.atom].bytes,
+        graph.atoms[conformance.atom].bytes,
         field(FLAGS_FIELD).offset,
     );
-    let conforming = match follow(program, field(TYPE_FIELD))? {
+    let conforming = match graph.follow(field(TYPE_FIELD))? {
         Some(slot) if flags.is_some_and(|flags| flags & INDIRECT_TYPE != 0) => {
-            follow(program, slot)?
+            graph.follow(slot)?
         }
         direct => direct,
     };
     Ok([protocol, conforming])
 }
 
-/// Where the pointer at `field`, relative or not, leads.
-fn follow(program: &mut Program, field: Definition) -> Result<Option<Definition>, Error> {
-    let mut fixups = Vec::new();
-    program.fixups(
-        field.atom,
-        field.offset..field.offset.saturating_add(1),
-        &mut fixups,
-    )?;
-    Ok(fixups.first().and_then(|fixup| {
-        let mut place = fixup.to.definition()?;
-        if let Kind::Relative { .. } = fixup.kind {
-            // The addend counts from the start of the atom, and the pointer from its field.
-            place.offset = place.offset.wrapping_add(field.offset);
-        }
-        Some(place)
-    }))
-}
-
-/// The same, for a pointer whose lowest bit says that it leads to another pointer.
-fn follow_tagged(program: &mut Program, field: Definition) -> Result<Option<Definition>, Error> {
-    match follow(program, field)? {
-        Some(slot) if slot.offset & 1 != 0 => follow(
-            program,
-            Definition {
-                offset: slot.offset & !3,
-                ..slot
-            },
-        ),
+/// Follows a pointer whose lowest bit says that it leads to another pointer.
+fn follow_tagged(graph: &mut Graph, field: Definition) -> Result<Option<Definition>, Error> {
+    match graph.follow(field)? {
+        Some(slot) if slot.offset & 1 != 0 => graph.follow(Definition {
+            offset: slot.offset & !3,
+            ..slot
+        }),
         direct => Ok(direct),
     }
 }
@@ -167,11 +118,11 @@ pub fn standard_descriptors(globals: &Globals, mangling: &[u8]) -> impl Iterator
 
 /// The descriptors of the types that the inputs' DWARF names, without which a debugger could not
 /// read their values. Like that, this can find too many.
-pub fn debugged_descriptors(program: &Program) -> Vec<AtomId> {
-    let sections = program.objects.iter().flat_map(|object| &object.sections);
+pub fn debugged_descriptors(graph: &Graph) -> Vec<AtomId> {
+    let sections = graph.objects.iter().flat_map(|object| &object.sections);
     let strings = sections.filter(|section| section.dwarf == Some(Part::Str));
     let names = strings.flat_map(|section| section.bytes.split(|&byte| byte == 0));
-    let (globals, mut found) = (&program.globals, Vec::new());
+    let (globals, mut found) = (&graph.globals, Vec::new());
     for name in
         names.filter(|it| it.starts_with(b"$s") && it.ends_with(b"D") && it.len() <= MAX_TYPE_NAME)
     {
@@ -186,6 +137,19 @@ pub fn debugged_descriptors(program: &Program) -> Vec<AtomId> {
         }
     }
     found
+}
+
+/// The function of the standard library that the runtime's `import` calls back, if it is one that
+/// a program holds only weakly.
+pub fn called_back(globals: &Globals, import: GlobalId) -> Option<AtomId> {
+    let function = match str::from_utf8(globals[import].name).ok()? {
+        "swift_getKeyPath" => "swift_getKeyPathImpl",
+        "swift_readAtKeyPath" => "swift_getAtKeyPath",
+        "swift_modifyAtWritableKeyPath" => "_swift_modifyAtWritableKeyPath_impl",
+        "swift_modifyAtReferenceWritableKeyPath" => "_swift_modifyAtReferenceWritableKeyPath_impl",
+        _ => return None,
+    };
+    definition(globals, function.as_bytes())
 }
 
 fn definition(globals: &Globals, symbol: &[u8]) -> Option<AtomId> {

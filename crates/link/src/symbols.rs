@@ -4,15 +4,12 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
-use crate::program::{AtomId, Definition};
-use crate::swift::RecordKind;
+use crate::ids::{AtomId, Definition, GlobalId};
+use crate::record::RecordKind;
 use crate::{Job, Role};
 
 /// Subtracting this symbol subtracts the address of the word that does so.
 const HERE: &str = "__swift9_here";
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct GlobalId(u32);
 
 /// XCOFF has two symbols for a function. Here they are parts of one global.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

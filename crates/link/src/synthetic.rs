@@ -4,9 +4,10 @@ use swift9_isa::Opcode::Cror;
 use swift9_isa::asm::{BCTR, NOP, lwz, mtctr, stw, x_form};
 
 use crate::Role;
+use crate::atom::{Atom, Class, Source, Synthetic};
 use crate::fixup::{Fixup, Kind, Reference, Target};
-use crate::program::{Atom, Class, Definition, Program, Source};
-use crate::symbols::GlobalId;
+use crate::graph::Graph;
+use crate::ids::Definition;
 
 /// A fixup adds the offset of its slot in the TOC.
 const LOAD_VECTOR: [u8; 4] = lwz(12, 0, 2).to_be_bytes();
@@ -21,20 +22,7 @@ pub const RESTORE_TOC: u32 = lwz(2, 20, 1);
 /// What compilers leave for it.
 pub const NO_OPS: [u32; 3] = [NOP, x_form(Cror, 15, 15, 15), x_form(Cror, 31, 31, 31)];
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Synthetic {
-    /// What a direct call to an import runs: it saves r2 and jumps.
-    Glue(GlobalId),
-    /// The code behind a local transition vector for an import. A call by
-    /// pointer has saved its own r2, perhaps another fragment's, so this must not.
-    Jump(GlobalId),
-    /// The TOC entry that holds an import's address.
-    Slot(GlobalId),
-    /// A transition vector for some code.
-    Vector(Definition),
-}
-
-impl Program<'_> {
+impl Graph<'_> {
     /// The atom for `synthetic`, made on first use. Like any, it is kept only if reached.
     pub fn synthesize(&mut self, synthetic: Synthetic) -> Definition {
         if let Some(&atom) = self.synthetics.get(&synthetic) {

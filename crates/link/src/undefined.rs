@@ -2,14 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::atom::text;
 use crate::fixup::{Reference, Target};
+use crate::graph::Graph;
+use crate::ids::Definition;
 use crate::live::{Live, Roots};
-use crate::program::{Definition, Program, text};
 use crate::{Error, Job, Referrer, UndefinedSymbol};
 
-pub fn check(job: &Job, program: &Program, roots: &Roots, live: &Live) -> Result<(), Error> {
+pub fn check(job: &Job, graph: &Graph, roots: &Roots, live: &Live) -> Result<(), Error> {
     let missing = |to: Reference| match to.target {
-        Target::Undefined(id) => Some(program.globals[id].name),
+        Target::Undefined(id) => Some(graph.globals[id].name),
         _ => None,
     };
     // Each symbol's referrers, by file and name.
@@ -29,7 +31,7 @@ pub fn check(job: &Job, program: &Program, roots: &Roots, live: &Live) -> Result
 
     // A TOC entry or `got.` slot only passes an address on, so whoever uses it is to blame.
     let is_slot = |atom| {
-        program.atoms[atom].class.is_toc_entry() || program.atoms[atom].name.starts_with(b"got.")
+        graph.atoms[atom].class.is_toc_entry() || graph.atoms[atom].name.starts_with(b"got.")
     };
     for atom in live.atoms().filter(|&atom| !is_slot(atom)) {
         for fixup in live.fixups(atom) {
@@ -40,14 +42,14 @@ pub fn check(job: &Job, program: &Program, roots: &Roots, live: &Live) -> Result
                 _ => fixup.to,
             };
             if let Some(symbol) = missing(to) {
-                let name = program.name_at(Definition {
+                let name = graph.name_at(Definition {
                     atom,
                     offset: fixup.offset,
                 });
                 wanted
                     .entry(symbol)
                     .or_default()
-                    .insert((program.file_of(atom), name));
+                    .insert((graph.file_of(atom), name));
             }
         }
     }

@@ -29,7 +29,7 @@ STANDARD(DECLARE_TYPE, DECLARE_PROTOCOL)
 static const Address standard['z' - 'A' + 1] = {STANDARD(ENTRY, ENTRY)};
 
 // In the order of `Library` in the runtime.
-#define LIBRARY(DATA, WEAK, CODE) \
+#define LIBRARY(DATA, WEAK, CODE, ON_DEMAND) \
     DATA(empty_array, "$ss19__EmptyArrayStorageCN") \
     DATA(empty_dictionary, "$ss26__EmptyDictionarySingletonCN") \
     DATA(empty_set, "$ss19__EmptySetSingletonCN") \
@@ -45,18 +45,20 @@ static const Address standard['z' - 'A' + 1] = {STANDARD(ENTRY, ENTRY)};
     CODE(box_hashable, "_swift_makeAnyHashableUsingDefaultRepresentation") \
     CODE(to_any_object, "$ss27_bridgeAnythingToObjectiveCyyXlxlF") \
     CODE(from_swift_value, "swift_unboxFromSwiftValueWithType") \
-    CODE(make_key_path, "swift_getKeyPathImpl") \
-    CODE(read_key_path, "swift_getAtKeyPath") \
-    CODE(modify_key_path, "_swift_modifyAtWritableKeyPath_impl") \
-    CODE(modify_reference_key_path, "_swift_modifyAtReferenceWritableKeyPath_impl")
+    ON_DEMAND(make_key_path, "swift_getKeyPathImpl") \
+    ON_DEMAND(read_key_path, "swift_getAtKeyPath") \
+    ON_DEMAND(modify_key_path, "_swift_modifyAtWritableKeyPath_impl") \
+    ON_DEMAND(modify_reference_key_path, "_swift_modifyAtReferenceWritableKeyPath_impl")
 
 #define DECLARE_DATA(name, symbol) SYMBOL(name, symbol);
 #define DECLARE_WEAK(name, symbol) SYMBOL(name, symbol) __attribute__((weak));
 #define DECLARE_CODE(name, symbol) extern void name(void) __asm__(symbol);
-LIBRARY(DECLARE_DATA, DECLARE_WEAK, DECLARE_CODE)
+// The linker keeps each of these if the program imports the function of the runtime that calls it.
+#define DECLARE_ON_DEMAND(name, symbol) extern void name(void) __asm__(symbol) __attribute__((weak));
+LIBRARY(DECLARE_DATA, DECLARE_WEAK, DECLARE_CODE, DECLARE_ON_DEMAND)
 
 #define ADDRESS(name, symbol) (Address)&name,
-static const Address library[] = {LIBRARY(ADDRESS, ADDRESS, ADDRESS)};
+static const Address library[] = {LIBRARY(ADDRESS, ADDRESS, ADDRESS, ADDRESS)};
 
 struct Image {
     unsigned version;

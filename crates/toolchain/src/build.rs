@@ -7,7 +7,7 @@ use swift9_roms::Design;
 
 use crate::compile::{Compiler, Role};
 use crate::error::Result;
-use crate::guest::{Guest, SystemLibrary};
+use crate::guest::{GuestFiles, SystemLibrary};
 use crate::request::{Build, Format, Inputs, Product};
 use crate::xcoff::ObjectFile;
 use crate::{Toolchain, darwin, files};
@@ -40,20 +40,27 @@ pub(crate) struct Compiled {
 impl Toolchain {
     /// Compiles and links.
     pub fn build(&self, build: &Build) -> Result<Built> {
-        let inputs = Inputs::sort(&build.inputs)?;
-        let (compiled, diagnostics) = self.compile(build, &inputs)?;
-        let image = self.link(build, compiled, &inputs, &Guest::prepare(self)?)?;
-        Ok(Built { image, diagnostics })
+        Ok(self.build_and(build, |_| Ok(()))?.0)
     }
 
     /// As [`Self::build`], and also lists what the linker kept.
     pub fn build_explained(&self, build: &Build) -> Result<(Built, Vec<Kept>)> {
+        self.build_and(build, |job| Ok(swift9_link::why_kept(job)?))
+    }
+
+    fn build_and<T>(&self, build: &Build, also: fn(&Job) -> Result<T>) -> Result<(Built, T)> {
         let inputs = Inputs::sort(&build.inputs)?;
         let (compiled, diagnostics) = self.compile(build, &inputs)?;
-        self.with_job(build, compiled, &inputs, &Guest::prepare(self)?, |job| {
-            let image = write_image(build.format, job)?;
-            Ok((Built { image, diagnostics }, swift9_link::why_kept(job)?))
-        })
+        self.with_job(
+            build,
+            compiled,
+            &inputs,
+            &GuestFiles::prepare(self)?,
+            |job| {
+                let image = write_image(build.format, job)?;
+                Ok((Built { image, diagnostics }, also(job)?))
+            },
+        )
     }
 
     /// The objects of a build, and the compilers' warnings.
@@ -102,7 +109,7 @@ impl Toolchain {
         build: &Build,
         compiled: Compiled,
         inputs: &Inputs,
-        guest: &Guest,
+        guest: &GuestFiles,
     ) -> Result<Vec<u8>> {
         self.with_job(build, compiled, inputs, guest, |job| {
             write_image(build.format, job)
@@ -115,7 +122,7 @@ impl Toolchain {
         build: &Build,
         compiled: Compiled,
         inputs: &Inputs,
-        guest: &Guest,
+        guest: &GuestFiles,
         work: impl FnOnce(&Job) -> Result<T>,
     ) -> Result<T> {
         let Build {

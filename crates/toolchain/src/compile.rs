@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::error::{Error, Result};
-use crate::guest::Guest;
+use crate::guest::GuestFiles;
 use crate::ir::small_structs;
 use crate::libraries::GLIBC;
 use crate::module::{self, Imports};
@@ -44,7 +44,7 @@ impl Toolchain {
 pub(crate) struct Compiler<'a> {
     toolchain: &'a Toolchain,
     build: &'a Build,
-    pub guest: Guest,
+    pub guest: GuestFiles,
     pub diagnostics: String,
     /// What a package is being built for, if one is. Its C expects POSIX.
     package: Option<Platform>,
@@ -57,7 +57,7 @@ impl<'a> Compiler<'a> {
         Ok(Self {
             toolchain,
             build,
-            guest: Guest::prepare(toolchain)?,
+            guest: GuestFiles::prepare(toolchain)?,
             diagnostics: String::new(),
             package: None,
             folder: None,
@@ -80,7 +80,9 @@ impl<'a> Compiler<'a> {
         match self.package {
             Some(Platform::Host) => return self.run(&mut toolchain.host_c(build, source, object)),
             Some(Platform::Guest) => {
-                clang.args(Guest::posix_options(&toolchain.library_interface(&GLIBC)?));
+                clang.args(GuestFiles::posix_options(
+                    &toolchain.library_interface(&GLIBC)?,
+                ));
             }
             None => {}
         }

@@ -10,7 +10,7 @@ use std::process::Command;
 use crate::cache::Entry;
 use crate::error::{At, Result};
 use crate::host::Host;
-use crate::ir::{retarget, transfers};
+use crate::ir::{retarget, transfers, witnesses};
 use crate::{async_variables, files, process, xcoff};
 
 /// ARM's soft-float convention passes a struct of floats in words, as AIX does. The value
@@ -125,7 +125,9 @@ impl Cross {
             object.with_extension("in.ll"),
             object.with_extension("out.ll"),
         );
-        files::write(&before, retarget::to_aix(ir))?;
+        let mut ir = retarget::to_aix(ir);
+        let notes = witnesses::Notes::begin(&mut ir);
+        files::write(&before, ir)?;
         // This also lowers coroutines, so -Onone needs it too.
         let mut optimize = self.clang(optimization);
         process::run(
@@ -140,7 +142,10 @@ impl Cross {
         if optimization == Optimization::None {
             lowered = async_variables::pin(lowered);
         }
-        files::write(&after, retarget::mark_relative_pointers(&lowered))?;
+        files::write(
+            &after,
+            retarget::mark_relative_pointers(&notes.finish(&lowered)),
+        )?;
         let mut generate = self.clang(optimization);
         generate.args(["-disable-llvm-passes", "-emit-obj"]);
         process::run("LLVM", generate.arg(&after).arg("-o").arg(object))?;

@@ -174,11 +174,11 @@ fn declared_name(line: &str) -> Option<&str> {
 }
 
 /// The cache's copy of the files, with each C file compiled.
-pub(crate) struct Guest {
+pub(crate) struct GuestFiles {
     folder: PathBuf,
 }
 
-impl Guest {
+impl GuestFiles {
     pub(crate) fn entry(toolchain: &Toolchain) -> Entry {
         let contents = FILES.iter().flat_map(|&(path, text)| [path, text]);
         toolchain.cache.entry(

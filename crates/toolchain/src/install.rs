@@ -10,7 +10,7 @@ use crate::cross::Cross;
 use crate::debian::Debian;
 use crate::error::{At, Error, Result};
 use crate::files;
-use crate::guest::Guest;
+use crate::guest::GuestFiles;
 use crate::host::Host;
 use crate::progress::Progress;
 use crate::stdlib::Stdlib;
@@ -144,7 +144,7 @@ impl Toolchain {
 
     /// Makes what every build needs, so that the first is as quick as any.
     fn prepared(self) -> Result<Self> {
-        Guest::prepare(&self)?;
+        GuestFiles::prepare(&self)?;
         self.library_interfaces(&Default::default(), &[])?;
         Ok(self)
     }

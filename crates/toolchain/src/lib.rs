@@ -39,8 +39,8 @@ mod recipe;
 mod reference;
 mod request;
 mod reuse;
+mod slack;
 mod stdlib;
-mod traceback;
 mod unsupported;
 mod xcoff;
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::build::Compiled;
 use crate::error::Result;
-use crate::guest::Guest;
+use crate::guest::GuestFiles;
 use crate::libraries::{CONCURRENCY, GLIBC};
 use crate::module::{self, Imports};
 use crate::request::{Build, Format, Inputs, Product};
@@ -32,7 +32,7 @@ impl Toolchain {
         build: &Build,
         compiled: Compiled,
         inputs: &Inputs,
-        guest: &Guest,
+        guest: &GuestFiles,
     ) -> Result<Parts> {
         let Compiled {
             objects: mut ordinary,

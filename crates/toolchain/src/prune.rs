@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::cache::{Cache, Entry, Lock, PARTIAL};
 use crate::debian::Debian;
 use crate::error::{At, Result};
-use crate::guest::Guest;
+use crate::guest::GuestFiles;
 use crate::install::recorded_host;
 use crate::reuse::BUILDS;
 use crate::{Toolchain, files, libraries};
@@ -82,7 +82,7 @@ impl Cache {
         let host = recorded_host(self)?.unwrap_or_else(|| debian.host());
         let mut entries = vec![self.clang_modules(&host)];
         let toolchain = Toolchain::new(self, host);
-        entries.push(Guest::entry(&toolchain));
+        entries.push(GuestFiles::entry(&toolchain));
         entries.push(toolchain.cross.guest_resources.clone());
         entries.extend(debian.entries());
         entries.extend(toolchain.stdlib.entries());

@@ -6,7 +6,8 @@ pub(crate) fn stdlib_code() -> String {
         include_str!("ir/retarget.rs"),
         include_str!("ir/symbols.rs"),
         include_str!("ir/text.rs"),
-        include_str!("traceback.rs"),
+        include_str!("ir/witnesses.rs"),
+        include_str!("slack.rs"),
     ];
     sources.map(essence).concat()
 }

@@ -11,7 +11,7 @@ use std::process::Command;
 use crate::build::Compiled;
 use crate::cache::Entry;
 use crate::error::{At, Result};
-use crate::guest::Guest;
+use crate::guest::GuestFiles;
 use crate::request::{Build, Format, Inputs};
 use crate::xcoff::ObjectFile;
 use crate::{Built, Toolchain, files, libraries};
@@ -22,7 +22,7 @@ pub(crate) const BUILDS: &str = "builds";
 const IMPORTED: &str = "imported";
 
 /// The code that decides what an object holds.
-const GUEST_RECIPE: [&str; 9] = [
+const GUEST_RECIPE: [&str; 10] = [
     include_str!("async_variables.rs"),
     include_str!("compile.rs"),
     include_str!("cross.rs"),
@@ -31,7 +31,8 @@ const GUEST_RECIPE: [&str; 9] = [
     include_str!("ir/symbols.rs"),
     include_str!("ir/text.rs"),
     include_str!("ir/transfers.rs"),
-    include_str!("traceback.rs"),
+    include_str!("slack.rs"),
+    include_str!("ir/witnesses.rs"),
 ];
 const HOST_RECIPE: [&str; 2] = [include_str!("compile.rs"), include_str!("reference.rs")];
 
@@ -40,7 +41,7 @@ impl Toolchain {
     /// quoted name, a module in its search paths or an option is new. There are no warnings.
     pub fn build_cached(&self, build: &Build) -> Result<Built> {
         let inputs = Inputs::sort(&build.inputs)?;
-        let guest = Guest::prepare(self)?;
+        let guest = GuestFiles::prepare(self)?;
         let folder = self
             .entry_for("objects", &GUEST_RECIPE, build, self.context())?
             .ensure(|folder| {
@@ -105,7 +106,7 @@ impl Toolchain {
     fn context(&self) -> Vec<PathBuf> {
         let libraries =
             libraries::ALL.map(|library| self.library_entries(library)[0].name().into());
-        let guest = Guest::entry(self).path().join("include");
+        let guest = GuestFiles::entry(self).path().join("include");
         (self
             .stdlib
             .module_paths()

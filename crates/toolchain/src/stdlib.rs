@@ -6,6 +6,7 @@ use crate::cache::{Cache, Entry};
 use crate::cross::{CLANG_FLAGS, Cross, Optimization, SWIFT_FLAGS};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
+use crate::xcoff::ObjectFile;
 use crate::{SWIFT_VERSION, files, process, recipe};
 
 /// No library evolution: the library is linked statically, so resilience would only cost time.
@@ -13,6 +14,7 @@ const LIBRARY_FLAGS: &str = "-parse-stdlib -parse-as-library -swift-version 5 -O
     -enforce-exclusivity=unchecked -enable-experimental-concise-pound-file";
 
 const CORE_FLAGS: &str = "-module-name Swift -Xllvm -sil-inline-generics -Xllvm -sil-partial-specialization \
+    -enable-llvm-wme \
     -DSWIFT_ENABLE_REFLECTION -DSWIFT_STDLIB_HAS_STDIN -DSWIFT_STDLIB_HAS_COMMANDLINE \
     -DSWIFT_STDLIB_HAS_TYPE_PRINTING -DSWIFT_STDLIB_ENABLE_UNICODE_DATA -DSWIFT_STDLIB_ENABLE_VECTOR_TYPES";
 
@@ -230,7 +232,9 @@ pub(crate) fn assemble(cross: &Cross, ir: &Path, object: &Path) -> Result<()> {
     let scratch = files::scratch_in(files::folder_of(object))?;
     let built = scratch.path().join("library.o");
     cross.assemble_swift(&files::read_text(ir)?, Optimization::Speed, &built)?;
-    files::write(object, files::read(&built)?)
+    let mut built = ObjectFile::read(&built)?;
+    built.pack_functions()?;
+    files::write(object, built.bytes)
 }
 
 fn compile_onone_support(cross: &Cross, core_module: &Path, folder: &Path) -> Result<()> {

@@ -8,7 +8,7 @@ use swift9_link::{Input, Role};
 
 use crate::error::{Error, Result};
 use crate::files;
-use crate::traceback::trimmed_lengths;
+use crate::slack::{trimmed_lengths, word_alignments};
 
 /// An object file in memory.
 #[derive(Clone, Debug)]
@@ -51,8 +51,9 @@ impl ObjectFile {
     /// The global symbols that it defines and does not hide, without code labels such as `.main`.
     pub fn public_symbols(&self) -> Result<Vec<String>> {
         self.global_symbols(|symbol| {
-            let visibility = symbol.n_type().0 & 0xF000;
-            symbol.n_scnum().0 > 0 && visibility != 0x1000 && visibility != 0x2000
+            let visibility = symbol.n_type().visibility();
+            symbol.n_scnum().0 > 0
+                && !matches!(visibility, xcoff::SYM_V_HIDDEN | xcoff::SYM_V_INTERNAL)
         })
     }
 
@@ -102,6 +103,14 @@ impl ObjectFile {
     pub fn drop_traceback_tables(&mut self) -> Result<()> {
         for (at, length) in trimmed_lengths(&self.bytes).map_err(|cause| self.malformed(cause))? {
             self.bytes[at..at + 4].copy_from_slice(&length.to_be_bytes());
+        }
+        Ok(())
+    }
+
+    /// Aligns each function to a word, where LLVM asks for 32 bytes.
+    pub(crate) fn pack_functions(&mut self) -> Result<()> {
+        for (at, byte) in word_alignments(&self.bytes).map_err(|cause| self.malformed(cause))? {
+            self.bytes[at] = byte;
         }
         Ok(())
     }

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::program::word_at;
+use crate::atom::word_at;
 
 const EXTENDED: u8 = 0;
 const ADVANCE_PC: u8 = 2;

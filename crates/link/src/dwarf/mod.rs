@@ -7,19 +7,20 @@ use object::xcoff;
 use rustc_hash::FxHashMap;
 use swift9_formats::dwarf::{Base, Contents, Dwarf, Part};
 
+use crate::atom::{text, word_at};
+use crate::graph::Graph;
 use crate::layout::Layout;
-use crate::program::{Program, text, word_at};
 use crate::xcoff::{Object, Section};
 use crate::{Error, Job, Segment};
 
 /// The DWARF of the inputs, with readable names in place of mangled ones.
-pub fn link(job: &Job, program: &Program, layout: &Layout) -> Result<Dwarf, Error> {
+pub fn link(job: &Job, graph: &Graph, layout: &Layout) -> Result<Dwarf, Error> {
     let mut all = Dwarf::default();
-    for object in &program.objects {
+    for object in &graph.objects {
         let mut own = Dwarf::default();
         for section in &object.sections {
             if let Some(part) = section.dwarf {
-                own.parts[part as usize] = relocate(program, object, section, part, layout)
+                own.parts[part as usize] = relocate(graph, object, section, part, layout)
                     .map_err(|problem| Error::input(&object.name, format!("DWARF: {problem}")))?;
             }
         }
@@ -32,7 +33,7 @@ pub fn link(job: &Job, program: &Program, layout: &Layout) -> Result<Dwarf, Erro
 }
 
 fn relocate(
-    program: &Program,
+    graph: &Graph,
     object: &Object,
     section: &Section,
     part: Part,
@@ -69,7 +70,7 @@ fn relocate(
             };
             if let (Base::Code, Some(at), [_]) = (from, symbol.own, terms) {
                 // The end of a function, before its traceback table was cut off.
-                let size = program.atoms[at.atom].size - at.offset;
+                let size = graph.atoms[at.atom].size - at.offset;
                 let into = word.wrapping_sub(symbol.address).min(size);
                 word = symbol.address.wrapping_add(into);
                 room.insert(offset, size - into);

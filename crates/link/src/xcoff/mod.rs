@@ -10,9 +10,10 @@ use swift9_formats::dwarf;
 
 pub use self::section::Section;
 use self::section::read_sections;
-use crate::program::{Atom, Class, Definition, Label, Program, Source, text};
-use crate::symbols::{Candidate, External, GlobalId, Part, Strength};
-use crate::{Error, Role};
+use crate::Role;
+use crate::atom::{Atom, Class, Label, Source, text};
+use crate::ids::{AtomMap, Definition, GlobalId};
+use crate::symbols::{Candidate, External, Globals, Part, Strength};
 
 /// Symbols can share a name's bytes, but not more often than this on average.
 const MAX_NAME_SHARING: usize = 16;
@@ -20,7 +21,7 @@ const MAX_NAME_SHARING: usize = 16;
 const MAX_ALIGNMENT: u8 = 16;
 
 /// What is wrong with an object.
-type Problem = Box<dyn std::error::Error>;
+pub type Problem = Box<dyn std::error::Error>;
 
 pub struct Object<'a> {
     pub name: String,
@@ -73,22 +74,6 @@ impl Object<'_> {
     }
 }
 
-/// Fills in `object` from `bytes`, and adds it to `program`.
-pub fn read<'a>(
-    program: &mut Program<'a>,
-    mut object: Object<'a>,
-    bytes: &'a [u8],
-) -> Result<(), Error> {
-    let result = Reader {
-        program,
-        object: &mut object,
-    }
-    .read(bytes);
-    result.map_err(|problem| Error::input(&object.name, problem))?;
-    program.objects.push(object);
-    Ok(())
-}
-
 fn check_magic(bytes: &[u8]) -> Result<(), Problem> {
     let what = match bytes {
         [0x01, 0xDF, ..] => return Ok(()),
@@ -111,13 +96,18 @@ fn plain_name(name: &[u8], class: Class) -> &[u8] {
     name.strip_prefix(b"L..").unwrap_or(name)
 }
 
-struct Reader<'r, 'a> {
-    program: &'r mut Program<'a>,
-    object: &'r mut Object<'a>,
+/// Fills in an object, and adds what it holds to the tables of the link.
+pub struct Reader<'r, 'a> {
+    pub object: &'r mut Object<'a>,
+    /// Its position among the objects.
+    pub index: u32,
+    pub atoms: &'r mut AtomMap<Atom<'a>>,
+    pub labels: &'r mut Vec<Label<'a>>,
+    pub globals: &'r mut Globals<'a>,
 }
 
 impl<'a> Reader<'_, 'a> {
-    fn read(&mut self, file: &'a [u8]) -> Result<(), Problem> {
+    pub fn read(&mut self, file: &'a [u8]) -> Result<(), Problem> {
         check_magic(file)?;
         let mut offset = 0;
         let header = FileHeader32::parse(file, &mut offset)?;
@@ -131,7 +121,7 @@ impl<'a> Reader<'_, 'a> {
         let table = header.symbols(file)?;
         self.object.symbols = vec![Symbol::default(); table.len()];
         // Each symbol has an auxiliary entry, and about half are local or the second of a pair.
-        self.program.globals.reserve(table.len() / 4);
+        self.globals.reserve(table.len() / 4);
         let mut name_budget = file.len() * MAX_NAME_SHARING;
         for (index, symbol) in table.iter() {
             if !symbol.has_aux_csect() {
@@ -172,8 +162,8 @@ impl<'a> Reader<'_, 'a> {
         };
         if symbol.n_scnum() == xcoff::N_ABS {
             if !local {
-                let id = self.program.globals.intern(name);
-                self.program.globals[id].external = External::Absolute(address);
+                let id = self.globals.intern(name);
+                self.globals[id].external = External::Absolute(address);
             }
             return placeless(Meaning::Absolute);
         }
@@ -205,8 +195,8 @@ impl<'a> Reader<'_, 'a> {
             .strip_prefix(b".")
             .map_or((name, Part::Value), |name| (name, Part::Code));
         let weak = symbol.n_sclass() == xcoff::C_WEAKEXT;
-        let id = self.program.globals.intern(name);
-        let global = &mut self.program.globals[id];
+        let id = self.globals.intern(name);
+        let global = &mut self.globals[id];
         global.function |=
             part == Part::Code || matches!(aux.x_smclas, xcoff::XMC_DS | xcoff::XMC_PR);
         global.required |= !weak;
@@ -257,7 +247,7 @@ impl<'a> Reader<'_, 'a> {
             )
             .into());
         }
-        let atom = self.program.atoms.push(Atom {
+        let atom = self.atoms.push(Atom {
             name: plain_name(name, class),
             bytes: section
                 .bytes
@@ -268,7 +258,7 @@ impl<'a> Reader<'_, 'a> {
             class,
             role: self.object.role,
             source: Source::Csect {
-                object: self.program.objects.len() as u32,
+                object: self.index,
                 section: index,
                 address,
             },
@@ -292,7 +282,7 @@ impl<'a> Reader<'_, 'a> {
         else {
             return Err("is in no csect".into());
         };
-        let Atom { size, class, .. } = self.program.atoms[atom];
+        let Atom { size, class, .. } = self.atoms[atom];
         let offset = address.checked_sub(start).filter(|&offset| offset <= size);
         let at = Definition {
             atom,
@@ -300,7 +290,7 @@ impl<'a> Reader<'_, 'a> {
         };
         // A global csect keeps its name, and a label at its start is an alias.
         if at.offset > 0 || matches!(meaning, Meaning::Local(_)) {
-            self.program.labels.push(Label {
+            self.labels.push(Label {
                 at,
                 name: plain_name(name, class),
             });
@@ -321,7 +311,7 @@ impl<'a> Reader<'_, 'a> {
             alignment,
             role,
             ..
-        } = self.program.atoms[at.atom];
+        } = self.atoms[at.atom];
         if class == Class::TransitionVector && is_static_initializer(name) {
             return Err("static constructors and destructors are not supported".into());
         }
@@ -342,8 +332,8 @@ impl<'a> Reader<'_, 'a> {
             symbol.n_type().visibility(),
             xcoff::SYM_V_HIDDEN | xcoff::SYM_V_INTERNAL
         );
-        let id = self.program.globals.intern(name);
-        self.program.globals.define(
+        let id = self.globals.intern(name);
+        self.globals.define(
             id,
             part,
             Candidate {

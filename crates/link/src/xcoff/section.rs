@@ -8,7 +8,7 @@ use object::xcoff::{self, Rel32, SectionHeader32};
 use swift9_formats::dwarf::Part;
 
 use super::Problem;
-use crate::program::{Class, text};
+use crate::atom::{Class, text};
 
 /// A relocation count that means "see the overflow section".
 const OVERFLOWED: u16 = u16::MAX;

@@ -6,3 +6,4 @@ mod code;
 mod loaded;
 mod resolution;
 mod swift;
+mod witnesses;

@@ -5,3 +5,4 @@ pub(crate) mod small_structs;
 mod symbols;
 mod text;
 pub(crate) mod transfers;
+pub(crate) mod witnesses;

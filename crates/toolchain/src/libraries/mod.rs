@@ -22,7 +22,7 @@ use crate::cache::Entry;
 use crate::compile::NO_IMPLICIT_IMPORTS;
 use crate::cross::Optimization;
 use crate::error::Result;
-use crate::guest::Guest;
+use crate::guest::GuestFiles;
 use crate::stdlib::{self, availability_flags};
 use crate::{Toolchain, files, parallel, process, recipe, xcoff};
 
@@ -80,7 +80,7 @@ impl Toolchain {
             (recipe.into_iter().chain(imports)).chain(library.interface_recipe()),
         );
         let transfers = (library.uses(&CONCURRENCY).then(recipe::transfers)).unwrap_or_default();
-        let guest = (*library == GLIBC).then(|| Guest::entry(self));
+        let guest = (*library == GLIBC).then(|| GuestFiles::entry(self));
         let code = self.cache.entry(
             &format!("library-{}", library.name),
             ([
@@ -140,7 +140,7 @@ impl Toolchain {
             swift.arg("-I").arg(folder);
         }
         if library.uses(&GLIBC) {
-            swift.arg("-I").arg(Guest::prepare(self)?.headers());
+            swift.arg("-I").arg(GuestFiles::prepare(self)?.headers());
             swift.args(["-Xcc", "-Dmacintosh=1"]);
         }
         Ok(())
@@ -214,8 +214,8 @@ impl Toolchain {
                 .with_extension("o");
             let mut clang = self.cross.clang(Optimization::Speed);
             if library.uses(&GLIBC) {
-                clang = Guest::prepare(self)?.clang(self, Optimization::Speed);
-                clang.args(Guest::posix_options(&self.library_interface(&GLIBC)?));
+                clang = GuestFiles::prepare(self)?.clang(self, Optimization::Speed);
+                clang.args(GuestFiles::posix_options(&self.library_interface(&GLIBC)?));
             }
             clang.args(C_FLAGS.split_whitespace());
             process::run("clang", clang.arg(&source).arg("-o").arg(&object))?;

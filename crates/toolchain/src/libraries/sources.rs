@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{GLIBC, Library};
 use crate::error::{Error, Result};
-use crate::guest::Guest;
+use crate::guest::GuestFiles;
 use crate::stdlib::expand_gyb;
 use crate::{Toolchain, files};
 
@@ -43,7 +43,9 @@ impl Library {
             ));
         }
         recipe.extend(self.without_flags.iter().map(|&it| it.to_owned()));
-        recipe.extend((Guest::shared_with_glibc().filter(|_| *self == GLIBC)).map(str::to_owned));
+        recipe.extend(
+            (GuestFiles::shared_with_glibc().filter(|_| *self == GLIBC)).map(str::to_owned),
+        );
         recipe
     }
 }

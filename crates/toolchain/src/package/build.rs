@@ -16,7 +16,7 @@ use crate::build::Compiled;
 use crate::cache::{Cache, Entry};
 use crate::compile::{Compiler, Role};
 use crate::error::{At, Error, Result};
-use crate::guest::Guest;
+use crate::guest::GuestFiles;
 use crate::libraries::{self, GLIBC, XCTEST};
 use crate::request::Inputs;
 use crate::xcoff::ObjectFile;
@@ -326,7 +326,7 @@ impl<'a> Builder<'a> {
                 modules: read(others)?,
                 imported,
             };
-            let guest = Guest::prepare(self.toolchain)?;
+            let guest = GuestFiles::prepare(self.toolchain)?;
             let image = self
                 .toolchain
                 .link(&self.options, compiled, &Inputs::default(), &guest)?;

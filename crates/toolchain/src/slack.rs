@@ -1,18 +1,33 @@
-//! Finds the traceback tables that LLVM appends to functions.
+//! Finds the room that LLVM wastes on each function: a traceback table after it, and padding before.
 
 use object::read::xcoff::{CsectAux, FileHeader, SectionHeader, Symbol};
 use object::xcoff::{self, FileHeader32};
 
 /// A symbol table entry's size.
 const ENTRY_SIZE: usize = 18;
+/// Where a csect's auxiliary entry has its alignment, above three bits of type.
+const TYPE_FIELD: usize = 10;
+const WORD_ALIGNED: u8 = 2 << 3;
 
 /// The file offset of each code csect's length field, and its new value.
 pub(crate) fn trimmed_lengths(bytes: &[u8]) -> object::Result<Vec<(usize, u32)>> {
+    let trimmed = |(entry, code)| Some((entry, code_length(code)?));
+    Ok(functions(bytes)?.into_iter().filter_map(trimmed).collect())
+}
+
+/// The file offset of each code csect's alignment and type, and its new value.
+pub(crate) fn word_alignments(bytes: &[u8]) -> object::Result<Vec<(usize, u8)>> {
+    let aligned = |(entry, _)| (entry + TYPE_FIELD, WORD_ALIGNED | xcoff::XTY_SD.0);
+    Ok(functions(bytes)?.into_iter().map(aligned).collect())
+}
+
+/// Each code csect: the file offset of its auxiliary entry, and its contents.
+fn functions(bytes: &[u8]) -> object::Result<Vec<(usize, &[u8])>> {
     let mut offset = 0;
     let header = FileHeader32::parse(bytes, &mut offset)?;
     header.aux_header(bytes, &mut offset)?;
     let (sections, table) = (header.sections(bytes, &mut offset)?, header.symbols(bytes)?);
-    let mut lengths = Vec::new();
+    let mut functions = Vec::new();
     for (index, symbol) in table.iter().filter(|(_, symbol)| symbol.has_aux_csect()) {
         let last = usize::from(symbol.n_numaux());
         let csect = table.aux_csect(index, last)?;
@@ -27,14 +42,10 @@ pub(crate) fn trimmed_lengths(bytes: &[u8]) -> object::Result<Vec<(usize, u32)>>
         let code = bytes
             .get(start..)
             .and_then(|rest| rest.get(..csect.x_scnlen() as usize));
-        if let Some(length) = code.and_then(code_length) {
-            lengths.push((
-                header.f_symptr() as usize + (index.0 + last) * ENTRY_SIZE,
-                length,
-            ));
-        }
+        let entry = header.f_symptr() as usize + (index.0 + last) * ENTRY_SIZE;
+        functions.extend(code.map(|code| (entry, code)));
     }
-    Ok(lengths)
+    Ok(functions)
 }
 
 /// The length up to and including the zero word that starts a traceback table,
