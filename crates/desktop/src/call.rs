@@ -213,7 +213,7 @@ impl Heap for Env<'_> {
 
 /// Calls the function behind a universal procedure pointer.
 pub async fn call_back<R: Returned>(
-    guest: &Guest,
+    guest: &Reentry,
     pointer: Address,
     arguments: impl Arguments,
 ) -> Result<R> {

@@ -2,18 +2,17 @@
 
 use std::io::ErrorKind;
 
-use swift9_machine::{Access, Address, BadAccess, Fault, GUARD_SIZE, Registers, asm};
+use swift9_machine::stack::SAVED_TOC;
+use swift9_machine::{Access, Address, BadAccess, Fault, GUARD_SIZE, asm};
 use swift9_toolbox::{Halt, TaskId};
 
-use crate::backtrace::{SwiftTasks, Symbols, pushes_frame};
+use crate::backtrace::{SwiftTasks, pushes_frame};
 use crate::cfm::Provider;
-use crate::{Backtrace, Diagnosis, Emulator, Ending, disassembly};
+use crate::scene::Scene;
+use crate::{Diagnosis, Ending, disassembly};
 
 /// A message or a failed allocation explains a crash only within this many instructions.
 const RECENT: u64 = 100_000;
-
-/// Where glue keeps its caller's TOC.
-const SAVED_TOC: u32 = 20;
 
 /// How the standard library and the runtime begin their last words.
 const FATAL_MESSAGES: [&str; 4] = [
@@ -23,21 +22,34 @@ const FATAL_MESSAGES: [&str; 4] = [
     "Assertion failed",
 ];
 
-impl Emulator {
-    pub(crate) fn explain_fault(&mut self, fault: Fault) -> Ending {
+/// Gives the ending for each way in which a run can stop.
+pub struct Diagnoser<'a> {
+    scene: Scene<'a>,
+}
+
+impl<'a> Diagnoser<'a> {
+    pub fn new(scene: Scene<'a>) -> Self {
+        Self { scene }
+    }
+
+    pub fn fault(&self, fault: Fault) -> Ending {
         let cause = match fault {
-            Fault::BadAccess(access) => return self.explain_access(access),
+            Fault::BadAccess(access) => return self.access(access),
             Fault::Trap if self.announced_fatal_error() => "fatal error".into(),
-            Fault::Trap if self.fragments.use_swift() => self.failed_check(),
+            Fault::Trap if self.scene.fragments.use_swift() => self.failed_check(),
             Fault::Trap => "trap instruction".into(),
             Fault::Misaligned => "misaligned access".into(),
-            Fault::Illegal(word) => disassembly::illegal(word, self.machine.cpu().pc()),
+            Fault::Illegal(word) => disassembly::illegal(word, self.scene.machine.cpu().pc()),
         };
         self.crash(cause)
     }
 
     fn failed_check(&self) -> String {
-        let source = self.fragments.sources.source(self.machine.cpu().pc());
+        let source = self
+            .scene
+            .fragments
+            .sources
+            .source(self.scene.machine.cpu().pc());
         match source.failure {
             Some(check) => format!("trap: a Swift run-time check failed: {check}"),
             None => "trap: a Swift run-time check failed, such as for arithmetic overflow, \
@@ -46,22 +58,25 @@ impl Emulator {
         }
     }
 
-    pub(crate) fn explain_halt(&mut self, halt: Halt) -> Ending {
+    pub fn halt(&self, halt: Halt) -> Ending {
         match halt {
-            Halt::Exit(status) => match swift9_desktop::run::failure(&self.toolbox.state) {
+            Halt::Exit(status) => match swift9_desktop::run::failure(&self.scene.toolbox.state) {
                 Some(cause) => Ending::Failed(cause.into()),
                 None => Ending::Exited(status),
             },
             Halt::Abort if self.announced_fatal_error() => self.crash("fatal error".into()),
             Halt::Abort => self.crash("the program aborted".into()),
-            Halt::BadAccess(access) => self.explain_access(access),
+            Halt::BadAccess(access) => self.access(access),
             Halt::Misuse(what) => {
-                let call = self.symbols().function_at(self.machine.cpu().pc());
+                let call = self
+                    .scene
+                    .symbols()
+                    .function_at(self.scene.machine.cpu().pc());
                 let cause = format!("{}: {what}", call.map_or("misuse", |(_, name)| name));
                 Ending::Crashed(self.in_current_task(cause))
             }
             Halt::Unimplemented(what) => {
-                let caller = self.symbols().caller(self.machine.cpu().lr());
+                let caller = self.scene.symbols().caller(self.scene.machine.cpu().lr());
                 let cause = format!("{what} is not implemented; called from {caller}");
                 Ending::Failed(self.in_current_task(cause))
             }
@@ -73,20 +88,22 @@ impl Emulator {
         }
     }
 
-    pub(crate) fn explain_limit(&mut self) -> Ending {
-        let count = self.machine.instructions();
-        Ending::LimitReached(self.in_all_tasks(match self.machine.is_interrupted() {
-            true => format!("interrupted after {count} instructions"),
-            false => format!("reached the limit of {count} instructions"),
-        }))
+    pub fn limit(&self) -> Ending {
+        let count = self.scene.machine.instructions();
+        Ending::LimitReached(
+            self.in_all_tasks(match self.scene.machine.is_interrupted() {
+                true => format!("interrupted after {count} instructions"),
+                false => format!("reached the limit of {count} instructions"),
+            }),
+        )
     }
 
-    pub(crate) fn explain_deadlock(&mut self) -> Ending {
+    pub fn deadlock(&self) -> Ending {
         Ending::Deadlocked(self.in_all_tasks("deadlock: every task is waiting".into()))
     }
 
-    fn explain_access(&mut self, bad: BadAccess) -> Ending {
-        let mut variables = self.fragments.unimplemented_data.iter();
+    fn access(&self, bad: BadAccess) -> Ending {
+        let mut variables = self.scene.fragments.unimplemented_data.iter();
         if let Some((_, what)) = variables.find(|(region, _)| region.contains(bad.address)) {
             let cause = format!("the variable {what} is not implemented");
             return Ending::Failed(self.in_current_task(cause));
@@ -95,15 +112,23 @@ impl Emulator {
             return Ending::Crashed(self.in_current_task(cause));
         }
         if bad.access == Access::Execute
-            && self.machine.memory().is_unflushed(bad.address)
-            && self.machine.memory().allows(bad.address, Access::Execute)
+            && self.scene.machine.memory().is_unflushed(bad.address)
+            && self
+                .scene
+                .machine
+                .memory()
+                .allows(bad.address, Access::Execute)
         {
             return self.crash(format!(
                 "the code at {} is new, and was run without a cache flush; call MakeDataExecutable first",
                 bad.address
             ));
         }
-        let readable = self.machine.memory().allows(bad.address, Access::Read);
+        let readable = self
+            .scene
+            .machine
+            .memory()
+            .allows(bad.address, Access::Read);
         let why = match bad.access {
             _ if bad.address.0 < GUARD_SIZE => "a null pointer",
             Access::Write if readable => "read-only memory",
@@ -114,12 +139,12 @@ impl Emulator {
     }
 
     fn stack_overflow(&self, bad: BadAccess) -> Option<String> {
-        let kernel = &self.toolbox.state.kernel;
+        let kernel = &self.scene.toolbox.state.kernel;
         let stack = kernel.tasks().get(&kernel.current())?.stack;
-        let cpu = self.machine.cpu();
+        let cpu = self.scene.machine.cpu();
         let in_guard = (1..=GUARD_SIZE).contains(&(stack.start - bad.address));
         // A large frame reaches past the guard.
-        let instruction = self.machine.memory().read(cpu.pc().cast());
+        let instruction = self.scene.machine.memory().read(cpu.pc().cast());
         let pushing = instruction.is_ok_and(pushes_frame) && stack.contains(cpu.sp());
         let size = stack.len >> 10;
         (in_guard || pushing).then(|| format!("stack overflow: all {size} KB are in use"))
@@ -128,7 +153,7 @@ impl Emulator {
     /// PEF glue faults as it reads the null transition vector, within two instructions
     /// of loading r12 from the TOC. A Darwin stub jumps to 0, and leaves in r11 where that came from.
     fn absent_import(&self, bad: BadAccess) -> Option<String> {
-        let (cpu, memory) = (self.machine.cpu(), self.machine.memory());
+        let (cpu, memory) = (self.scene.machine.cpu(), self.scene.machine.memory());
         if bad.address != Address::NULL || cpu.gpr(12) != 0 {
             return None;
         }
@@ -147,10 +172,11 @@ impl Emulator {
             Access::Execute => Address(cpu.gpr(11)),
             _ => from_toc(cpu.pc() - 8, toc).or_else(|| from_toc(cpu.pc() - 4, toc))?,
         };
-        let import = self.fragments.import_at(slot).or_else(|| {
+        let import = self.scene.fragments.import_at(slot).or_else(|| {
             // Our own Mach-O files clear the pointer themselves, and name their glue.
-            let (_, glue) = self.symbols().function_at(cpu.pc())?;
-            self.fragments
+            let (_, glue) = self.scene.symbols().function_at(cpu.pc())?;
+            self.scene
+                .fragments
                 .at(cpu.pc())?
                 .import_named(glue.strip_prefix("glue for ")?)
         })?;
@@ -164,14 +190,14 @@ impl Emulator {
     }
 
     fn is_recent(&self, instructions: u64) -> bool {
-        self.machine.instructions() - instructions <= RECENT
+        self.scene.machine.instructions() - instructions <= RECENT
     }
 
     fn announced_fatal_error(&self) -> bool {
-        let (text, when) = self.toolbox.state.console.last_error_text();
+        let (text, when) = self.scene.toolbox.state.console.last_error_text();
         let text = String::from_utf8_lossy(text);
         // Other tasks may run for long between a task's remote call and its next instruction.
-        let in_task = self.toolbox.state.kernel.current() != TaskId::MAIN;
+        let in_task = self.scene.toolbox.state.kernel.current() != TaskId::MAIN;
         let is_last = || {
             (text.lines().next_back())
                 .is_some_and(|line| FATAL_MESSAGES.iter().any(|it| line.contains(it)))
@@ -181,8 +207,8 @@ impl Emulator {
     }
 
     /// A crash that follows a failed allocation is put down to that.
-    fn crash(&mut self, mut cause: String) -> Ending {
-        let heap = &self.toolbox.state.heap;
+    fn crash(&self, mut cause: String) -> Ending {
+        let heap = &self.scene.toolbox.state.heap;
         if let Some(refusal) = heap
             .last_refusal()
             .filter(|r| self.is_recent(r.instructions))
@@ -197,25 +223,21 @@ impl Emulator {
         Ending::Crashed(self.in_current_task(cause))
     }
 
-    pub(crate) fn symbols(&self) -> Symbols<'_> {
-        Symbols {
-            fragments: &self.fragments,
-            calls: &self.toolbox.calls,
-        }
-    }
-
-    fn in_current_task(&mut self, cause: String) -> Diagnosis {
-        let task = self.toolbox.state.kernel.current();
-        let mut backtraces = vec![self.backtrace(task)];
+    fn in_current_task(&self, cause: String) -> Diagnosis {
+        let task = self.scene.toolbox.state.kernel.current();
+        let mut backtraces = vec![self.scene.backtrace(task)];
         let swift = self.swift_tasks();
         backtraces.extend(swift.awaiting(task));
         backtraces.extend(swift.depending_on(task));
         Diagnosis { cause, backtraces }
     }
 
-    fn in_all_tasks(&mut self, mut cause: String) -> Diagnosis {
-        let tasks = Vec::from_iter(self.toolbox.state.kernel.tasks().keys().copied());
-        let stacks: Vec<_> = tasks.into_iter().map(|task| self.backtrace(task)).collect();
+    fn in_all_tasks(&self, mut cause: String) -> Diagnosis {
+        let tasks = Vec::from_iter(self.scene.toolbox.state.kernel.tasks().keys().copied());
+        let stacks: Vec<_> = tasks
+            .into_iter()
+            .map(|task| self.scene.backtrace(task))
+            .collect();
         let swift = self.swift_tasks();
         let mut backtraces = Vec::new();
         for stack in stacks {
@@ -232,21 +254,10 @@ impl Emulator {
     }
 
     fn swift_tasks(&self) -> SwiftTasks<'_> {
-        SwiftTasks::find(self.symbols(), self.machine.memory(), &self.toolbox.state)
-    }
-
-    /// The calls in progress in `task`.
-    pub fn backtrace(&mut self, task: TaskId) -> Backtrace {
-        let registers = self.registers(task);
-        let kernel = &self.toolbox.state.kernel;
-        // A task that has not started has no frames.
-        let frames =
-            |registers: Registers| self.symbols().frames(self.machine.memory(), &registers);
-        Backtrace {
-            event: None,
-            task,
-            waiting_for: kernel.describe_wait(task),
-            frames: registers.map(frames).unwrap_or_default(),
-        }
+        SwiftTasks::find(
+            self.scene.symbols(),
+            self.scene.machine.memory(),
+            &self.scene.toolbox.state,
+        )
     }
 }

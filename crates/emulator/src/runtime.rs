@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use sha2::{Digest, Sha256};
-use swift9_abi::counts::{Packing, Word, classic};
+use swift9_abi::counts::{Bounds, Packing, Word, classic};
 use swift9_formats::pef::{Container, ExportValue};
 use swift9_roms::{Design, LIBRARY_NAME};
 
@@ -184,11 +184,21 @@ fn declared_design(image: &Container) -> Option<Design> {
 
 /// Unpacks an object's count word as `design` packs it.
 pub fn decode_count_word(design: Design, word: u32) -> Word {
+    packing(design).map_or_else(|| classic::decode(word), |it| it.decode(word))
+}
+
+/// The bounds of the count words of `design`.
+pub(crate) fn count_bounds(design: Design) -> Bounds {
+    packing(design).map_or(classic::BOUNDS, Packing::bounds)
+}
+
+/// None for `classic`, whose word is laid out otherwise.
+fn packing(design: Design) -> Option<Packing> {
     match design {
-        Design::SideTable => Packing::SIDE_TABLE.decode(word),
-        Design::Zombie => Packing::ZOMBIE.decode(word),
-        Design::Compact => Packing::COMPACT.decode(word),
-        Design::Classic => classic::decode(word),
+        Design::SideTable => Some(Packing::SIDE_TABLE),
+        Design::Zombie => Some(Packing::ZOMBIE),
+        Design::Compact => Some(Packing::COMPACT),
+        Design::Classic => None,
     }
 }
 

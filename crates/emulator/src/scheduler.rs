@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use swift9_machine::stack::RED_ZONE;
 use swift9_machine::{Address, Machine, Registers};
 use swift9_toolbox::{TaskId, Toolbox, TransitionVector};
 
@@ -16,8 +17,6 @@ const FIRST_SCALES: std::ops::Range<u64> = 3..13;
 const LAST_SCALE: u64 = 18;
 const SLICES_PER_SCALE: u64 = 1024;
 
-/// Room below a stack pointer that a leaf function may be using.
-const RED_ZONE: u32 = 224;
 /// A linkage area and eight words of parameters.
 const MINIMAL_FRAME: u32 = 64;
 

@@ -36,7 +36,7 @@ pub fn describe(expected: &[u8], actual: &[u8]) -> String {
             }
         }
     }
-    let mut shown = text::printable(diff.strip_suffix(b"\n").unwrap_or(&diff));
+    let mut shown = text::spelled_out(diff.strip_suffix(b"\n").unwrap_or(&diff));
     if let Some(cause) = hidden_cause(expected, actual) {
         let _ = write!(shown, "\nnote: {cause}");
     }

@@ -171,7 +171,7 @@ fn expand(test: Arc<Test>, settings: &Settings, files: &[Runtime]) -> Vec<Unit> 
                 shown => name.extend(format!(" ({shown})").bytes()),
             }
             Case {
-                name: text::printable(&name).replace('\n', "\\n"),
+                name: text::spelled_out(&name).replace('\n', "\\n"),
                 variant: variant(runtime.as_ref().and_then(Runtime::design).map(Design::name)),
                 runtime: runtime.clone(),
             }

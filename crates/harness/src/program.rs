@@ -14,7 +14,7 @@ use crate::plan::Unit;
 use crate::{Settings, discover, picture, text};
 
 /// A program, and what its runs read and should write.
-pub struct Program {
+pub struct Subject {
     pub code: Code,
     /// The file that is its standard input.
     pub input: Option<PathBuf>,
@@ -30,7 +30,7 @@ pub enum Code {
     Host(Command),
 }
 
-impl Program {
+impl Subject {
     /// Builds a source. A built program stays where it is.
     pub fn prepare(
         unit: &Unit,

@@ -16,7 +16,7 @@ use crate::directives::{Directives, Expectation, Metric};
 use crate::error::{At, Result};
 use crate::package::{self, Account, Member, Workplace};
 use crate::plan::{Case, Unit};
-use crate::program::{self, Code, Program};
+use crate::program::{self, Code, Subject};
 use crate::{Echo, Extras, Settings};
 
 /// Modes of `--timing`.
@@ -177,7 +177,7 @@ impl<'a> Run<'a> {
             .collect()
     }
 
-    pub fn observe(self, program: &Program) -> Result<Observed> {
+    pub fn observe(self, program: &Subject) -> Result<Observed> {
         let folder = program::scratch()?;
         let [report, profile, screen] =
             ["report.json", "profile.folded", "screen.png"].map(|n| folder.path().join(n));

@@ -15,7 +15,7 @@ use crate::directives::Directives;
 use crate::error::{Error, Result};
 use crate::outcome::INTERRUPTED;
 use crate::plan::{Case, Unit};
-use crate::program::Program;
+use crate::program::Subject;
 use crate::run::{EXACT, Observed, PIPELINE, Run};
 use crate::{
     Counts, Extras, Failure, Outcome, Plan, Settings, Summary, Verdict, diff, judge, picture, pool,
@@ -30,7 +30,7 @@ const MOST_TIMED_EXACTLY: u64 = 100_000_000;
 
 enum Job<'a> {
     Build(&'a Unit),
-    Run(Run<'a>, Arc<Program>),
+    Run(Run<'a>, Arc<Subject>),
 }
 
 struct Session<'a> {
@@ -107,7 +107,7 @@ impl<'a> Session<'a> {
     fn warn(&self, warnings: impl IntoIterator<Item = String>) {
         let mut warned = self.warned.lock().unwrap_or_else(PoisonError::into_inner);
         for warning in warnings.into_iter().filter(|it| warned.insert(it.clone())) {
-            let warning = text::printable(warning.as_bytes());
+            let warning = text::spelled_out(warning.as_bytes());
             // A closed stream leaves nobody to tell.
             let _ = writeln!(std::io::stderr(), "{WARNING}{warning}");
         }
@@ -172,7 +172,7 @@ impl<'a> Session<'a> {
         let cases = unit.cases.iter().filter(|_| unit.test.member.is_none());
         let runtimes = cases.filter_map(|case| case.runtime.as_ref());
         self.warn(runtimes.flat_map(|runtime| runtime.passed_over_in(&folder)));
-        let prepare = || Program::prepare(unit, directives, self.settings, self.toolchain.as_ref());
+        let prepare = || Subject::prepare(unit, directives, self.settings, self.toolchain.as_ref());
         let program = catch_unwind(AssertUnwindSafe(prepare))
             .unwrap_or_else(|_| Err(Error("swift9 itself failed while building it".into())))
             .map(Arc::new);
@@ -198,7 +198,7 @@ impl<'a> Session<'a> {
     }
 
     /// Runs a case with each seed up to the first that fails.
-    fn try_seeds(&self, first: Run, program: &Program, counts: &mut Counts) -> Result<Verdict> {
+    fn try_seeds(&self, first: Run, program: &Subject, counts: &mut Counts) -> Result<Verdict> {
         let Directives {
             seeds,
             fails_on_some_seed,
@@ -313,7 +313,7 @@ impl<'a> Session<'a> {
     fn check_files(
         &self,
         run: Run,
-        program: &Program,
+        program: &Subject,
         observed: &Observed,
         problems: &mut Vec<String>,
     ) -> Result<()> {
@@ -375,6 +375,6 @@ fn failure(run: Run, problems: Vec<String>, observed: Option<&Observed>) -> Fail
             .collect(),
         stderr: text::excerpt(&text::clean(stderr)),
         seed: observed.map(|_| run.seed),
-        replay: Some(text::printable(run.replay().as_bytes())),
+        replay: Some(text::spelled_out(run.replay().as_bytes())),
     }
 }

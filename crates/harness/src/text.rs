@@ -55,7 +55,7 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
 }
 
 /// Escapes what is not UTF-8, and what a terminal or an XML parser would act on.
-pub fn printable(bytes: &[u8]) -> String {
+pub fn spelled_out(bytes: &[u8]) -> String {
     let mut text = String::new();
     for chunk in bytes.utf8_chunks() {
         for c in chunk.valid().chars() {
@@ -73,7 +73,7 @@ pub fn printable(bytes: &[u8]) -> String {
     text
 }
 
-/// The two ends of a long text, made printable, with long lines cut.
+/// The two ends of a long text, made spelled_out, with long lines cut.
 pub fn excerpt(bytes: &[u8]) -> String {
     const LINES_AT_EACH_END: usize = 40;
     const LINE_LENGTH: usize = 500;
@@ -83,7 +83,7 @@ pub fn excerpt(bytes: &[u8]) -> String {
     let mut text = String::new();
     for (index, line) in lines().enumerate() {
         if !hidden.contains(&index) {
-            text += &printable(&line[..line.len().min(LINE_LENGTH)]);
+            text += &spelled_out(&line[..line.len().min(LINE_LENGTH)]);
             if line.len() > LINE_LENGTH {
                 let _ = write!(text, "... ({} more bytes)", line.len() - LINE_LENGTH);
             }
@@ -119,7 +119,7 @@ mod tests {
 
     #[test]
     fn control_characters_and_stray_bytes_are_escaped() {
-        let shown = printable(b"\x1b[2J\0\x8e\t\xc3\xa9\n");
+        let shown = spelled_out(b"\x1b[2J\0\x8e\t\xc3\xa9\n");
         assert_eq!(shown, "\\u{1b}[2J\\u{0}\\x8e\té\n");
     }
 

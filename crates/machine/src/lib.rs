@@ -24,6 +24,7 @@ mod machine;
 mod mapping;
 mod memory;
 mod meter;
+pub mod stack;
 mod state;
 mod unicorn;
 

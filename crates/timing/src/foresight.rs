@@ -6,7 +6,7 @@ use swift9_isa::{Direction, Instruction};
 
 use crate::model::blocks::Blocks;
 use crate::operands::Operands;
-use crate::{Detail, Guest, Pc};
+use crate::{BlockState, Detail, Pc};
 
 /// The most bytes that XER can have `lswx` or `stswx` move.
 const LONGEST_STRING: u32 = 127;
@@ -47,7 +47,7 @@ impl Foresight {
         &mut self,
         start: Pc,
         len: u32,
-        guest: &impl Guest,
+        guest: &impl BlockState,
     ) -> Result<impl Iterator<Item = Foreseen>, NonZeroU32> {
         let header = self.blocks.recent(start, len).copied().unwrap_or_else(|| {
             if self.blocks.is_full() {

@@ -1,7 +1,7 @@
 //! The pipeline and caches of the PowerPC 750.
 //!
 //! A [`Model`] counts the cycles that a [`Mac`] would take. It is told either of [routes](Model::replay)
-//! that have run, with their addresses, or of each block that a [`Guest`] is [about to
+//! that have run, with their addresses, or of each block that a [`BlockState`] is [about to
 //! execute](Model::enter), whose addresses it then works out. `docs/timing.md` lists its rules and their sources.
 
 mod cache;
@@ -46,8 +46,11 @@ impl fmt::Display for Pc {
     }
 }
 
+/// The older name of [`BlockState`].
+pub use BlockState as Guest;
+
 /// The state of the processor and its memory as a block begins.
-pub trait Guest {
+pub trait BlockState {
     /// General register `number`.
     fn gpr(&self, number: usize) -> u32;
     /// The link register.

@@ -11,7 +11,7 @@ use swift9_isa::{
     Direction, Format, Instruction, Opcode, RegisterSet, Serial, Sources, Special, Unit,
 };
 
-use crate::Guest;
+use crate::BlockState;
 use crate::cache::{LINE, overlap};
 use crate::decode::{Op, Operand};
 
@@ -153,7 +153,11 @@ impl Slice {
 
     /// Fills `operands`, or says how many instructions must run before the rest can be known.
     #[inline]
-    pub fn evaluate(&self, guest: &impl Guest, operands: &mut Operands) -> Result<(), NonZeroU32> {
+    pub fn evaluate(
+        &self,
+        guest: &impl BlockState,
+        operands: &mut Operands,
+    ) -> Result<(), NonZeroU32> {
         if let Some(count) = self.unknown {
             return Err(count);
         }

@@ -2,10 +2,11 @@
 
 use std::fmt::Write;
 
+use swift9_formats::text::printable;
+
 use crate::cache::Level;
 use crate::decode::Op;
-use crate::pipeline::{Cycle, Events, Passage};
-use crate::profile::printable;
+use crate::pipeline::{Cycle, Events, StageCycles};
 use crate::{Function, Pc};
 
 /// Cycles across a page. An instruction that does not fit begins another.
@@ -29,7 +30,7 @@ struct Row {
     pc: Pc,
     word: u32,
     events: Events,
-    passage: Passage,
+    stage_cycles: StageCycles,
 }
 
 /// The instructions of a call and of those within it, with the cycles of their stages.
@@ -65,7 +66,7 @@ impl View {
         self.is_recording()
     }
 
-    pub(crate) fn record(&mut self, pc: Pc, op: &Op, events: &Events, passage: Passage) {
+    pub(crate) fn record(&mut self, pc: Pc, op: &Op, events: &Events, stage_cycles: StageCycles) {
         if !self.is_recording() {
             return;
         }
@@ -76,7 +77,7 @@ impl View {
             pc,
             word: op.word,
             events: *events,
-            passage,
+            stage_cycles,
         });
     }
 
@@ -87,11 +88,11 @@ impl View {
 
     /// The chart, if the call was made. `function_at` names the code.
     pub fn chart(&self, function_at: impl Fn(Pc) -> Option<Function>) -> Option<String> {
-        let (origin, mut text) = (self.rows.first()?.passage.fetch, String::from(LEGEND));
+        let (origin, mut text) = (self.rows.first()?.stage_cycles.fetch, String::from(LEGEND));
         let (mut page, mut function) = (None, None);
         for row in &self.rows {
-            let Passage { fetch, station, .. } = row.passage;
-            let stages = stages(&row.passage);
+            let StageCycles { fetch, station, .. } = row.stage_cycles;
+            let stages = stages(&row.stage_cycles);
             if page.is_none_or(|first| {
                 fetch > first && fetch + stages.len() as Cycle > first + PAGE_WIDTH
             }) {
@@ -139,8 +140,8 @@ impl View {
 }
 
 /// A letter for each cycle from the fetch on.
-fn stages(passage: &Passage) -> String {
-    let &Passage {
+fn stages(stage_cycles: &StageCycles) -> String {
+    let &StageCycles {
         fetch,
         dispatch,
         station,
@@ -148,7 +149,7 @@ fn stages(passage: &Passage) -> String {
         finish,
         complete,
         ..
-    } = passage;
+    } = stage_cycles;
     let last = complete.unwrap_or(finish.max(dispatch.unwrap_or(finish)));
     let letter = |cycle| match station {
         _ if cycle == fetch => 'F',
@@ -166,7 +167,9 @@ fn stages(passage: &Passage) -> String {
 
 fn notes(
     Row {
-        events, passage, ..
+        events,
+        stage_cycles,
+        ..
     }: &Row,
 ) -> String {
     let miss = |level, what| match level {
@@ -174,7 +177,7 @@ fn notes(
         Level::Second => Some(format!("  {what} from L2")),
         Level::Memory => Some(format!("  {what} from memory")),
     };
-    let wrong = passage.mispredicted.then(|| "  mispredicted".into());
+    let wrong = stage_cycles.mispredicted.then(|| "  mispredicted".into());
     [
         miss(events.fetch, "code"),
         miss(events.data.level, "data"),

@@ -9,7 +9,7 @@ use swift9_formats::OsType;
 use swift9_formats::resource::ResourceFork;
 
 pub use crate::abi::{Argument, Return, VarArgs, Word};
-pub use crate::callback::{Arguments, CallingFunction, Guest, Returned};
+pub use crate::callback::{Arguments, CallingFunction, Reentry, Returned};
 pub use crate::carbon_lib::mac_text_of;
 pub use crate::errors::*;
 pub use crate::interface_lib::file_manager::names::{FSSpec, Name};

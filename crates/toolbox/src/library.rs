@@ -15,7 +15,7 @@ pub enum Body {
     /// A function on the host.
     Host(RawCall),
     /// A leaf function in position-independent guest code.
-    Guest(&'static [u32]),
+    Reentry(&'static [u32]),
     /// A function on the host that calls back into the guest.
     CallingBack(Start),
     /// A function on the host that leaves the new FPSCR in f0.
@@ -33,7 +33,7 @@ pub struct Export {
 
 impl Export {
     pub const fn guest(name: &'static str, code: &'static [u32]) -> Self {
-        let body = Body::Guest(code);
+        let body = Body::Reentry(code);
         Self { name, body }
     }
 

@@ -222,7 +222,7 @@ impl Calls {
     ) -> Result<TransitionVector, ToolboxError> {
         let code = match body {
             Body::Host(call) => self.add_gate(machine, name, rule, Server::Plain(call))?,
-            Body::Guest(code) => self.add_routine(machine, name, code)?,
+            Body::Reentry(code) => self.add_routine(machine, name, code)?,
             Body::CallingBack(start) => {
                 let gate = self.add_gate(machine, name, rule, Server::CallingBack(start))?;
                 self.add_routine(machine, name, &callback::driver(gate))?

@@ -8,15 +8,15 @@ use swift9_abi::{Addr, Memory as _};
 use swift9_emulator::{ArcEvent, ArcOperation, Guest, GuestMemory};
 use swift9_isa::Opcode;
 use swift9_machine::Address;
+use swift9_machine::stack::SAVED_TOC;
 
 use crate::source::{callee, instruction_at};
 
 /// What the name of such a function has in it.
 const UNPACKER: &str = "partial apply";
 const ALLOCATOR: &str = "swift_allocObject";
-/// The register that points to a fragment's table of addresses, and where a caller keeps it.
+/// The register that points to a fragment's table of addresses.
 const TOC: usize = 2;
-const SAVED_TOC: u32 = 20;
 
 /// The record of the box that `event` allocates, unless that is a closure's context.
 pub fn allocated_box(event: &ArcEvent, guest: &Guest) -> Option<Captures> {

@@ -9,6 +9,7 @@ use swift9_emulator::{
     ArcEvent, ArcOperation, Backtrace, DataAccess, Diagnosis, Emulator, Ending, Guest, Observer,
     Streams, TaskId,
 };
+use swift9_formats::text::printable;
 use swift9_machine::{Access, Address, Gate, Region};
 
 use super::TypeNames;
@@ -99,7 +100,7 @@ impl Checker {
                 frames: guest.frames(&site?.stack),
             })
         });
-        let name = record.type_name.replace(char::is_control, "?");
+        let name = printable(&record.type_name);
         self.found.get_or_insert(Diagnosis {
             cause: format!("{kind}: {deed} {name} {object}, which {state}"),
             backtraces: backtraces.collect(),
@@ -209,7 +210,7 @@ impl Observer for Checker {
         let Some(mut diagnosis) = self.found.take() else {
             return Ok(());
         };
-        let mut misuse = emulator.backtrace(emulator.toolbox().kernel.current());
+        let mut misuse = emulator.backtrace(emulator.current_task());
         misuse.event = Some("misused");
         diagnosis.backtraces.push(misuse);
         Err(Ending::Crashed(diagnosis))

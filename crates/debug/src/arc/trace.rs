@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use swift9_abi::counts::Life;
 use swift9_emulator::{ArcEvent, ArcOperation, Ending, Guest, Observer, RefCounts, TaskId};
+use swift9_formats::text::printable;
 
 use super::{Subject, TypeNames};
 
@@ -91,8 +92,7 @@ impl<'a> Line<'a> {
 impl fmt::Display for Line<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // A name comes from the guest, and must stay on its line.
-        let [name, caller] =
-            [self.type_name, &self.caller].map(|text| text.replace(char::is_control, "?"));
+        let [name, caller] = [self.type_name, &self.caller].map(printable);
         write!(f, "{:<15} {:#010x} {name}", self.operation, self.address)?;
         if let Some(size) = self.size {
             write!(f, " ({size} bytes)")?;

@@ -127,7 +127,12 @@ struct Replica {
 
 impl Replica {
     /// Answers requests until one has the run go on.
-    fn stand(&mut self, stop: Stop, emulator: &mut Emulator, streams: &mut dyn Streams) {
+    fn serve_while_stopped(
+        &mut self,
+        stop: Stop,
+        emulator: &mut Emulator,
+        streams: &mut dyn Streams,
+    ) {
         emulator.flush_output(streams);
         let stopped = |last, history| Reply::Stopped {
             stop: stop.clone(),
@@ -211,7 +216,7 @@ impl Observer for Replica {
 
     fn paused(&mut self, emulator: &mut Emulator, streams: &mut dyn Streams) -> Result<(), Ending> {
         if let Some(stop) = self.follower.stop.take() {
-            self.stand(stop, emulator, streams);
+            self.serve_while_stopped(stop, emulator, streams);
         }
         Ok(())
     }
@@ -219,11 +224,11 @@ impl Observer for Replica {
     fn ended(&mut self, ending: &Ending, emulator: &mut Emulator, streams: &mut dyn Streams) {
         let stop = Stop {
             moment: emulator.moment(),
-            task: emulator.toolbox().kernel.current(),
+            task: emulator.current_task(),
             cause: ending.diagnosis().map_or(Cause::Exited, |diagnosis| {
                 Cause::Crashed(signal_for(ending).0, diagnosis.cause.clone() + "\n")
             }),
         };
-        self.stand(stop, emulator, streams);
+        self.serve_while_stopped(stop, emulator, streams);
     }
 }

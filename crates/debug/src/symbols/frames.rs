@@ -7,6 +7,7 @@ use gimli::write::{
 use gimli::{BigEndian, Encoding, Format, Register};
 use swift9_emulator::{Emulator, FrameState};
 use swift9_machine::Region;
+use swift9_machine::stack::SAVED_LR;
 
 use super::elf::{Kind, Section};
 use crate::mirror::Link;
@@ -14,8 +15,6 @@ use crate::source::AsyncParts;
 
 const SP: Register = Register(1);
 const LR: Register = Register(108);
-/// Where a function saves its return address in its caller's frame.
-const SAVED_LR: i32 = 8;
 
 /// The `.debug_frame` section for the functions of `sections`.
 pub fn describe(sections: &[Section], emulator: &Emulator, async_parts: &AsyncParts) -> Vec<u8> {
@@ -92,7 +91,7 @@ fn add_rules(code: &[u32], entry: &mut FrameDescriptionEntry) {
         }
         if state.saved != last.saved {
             add(if state.saved {
-                Rule::Offset(LR, SAVED_LR)
+                Rule::Offset(LR, SAVED_LR as i32)
             } else {
                 Rule::SameValue(LR)
             });

@@ -183,7 +183,7 @@ pub fn ask_to_open(env: &mut Env, path: &str) -> Result<Result<(), String>> {
 }
 
 /// Calls the handler, and gives its result and its reply.
-async fn dispatch(guest: &Guest, message: Value) -> Outcome<(OSErr, Value)> {
+async fn dispatch(guest: &Reentry, message: Value) -> Outcome<(OSErr, Value)> {
     let (routine, reference, room) = guest.with(|env| -> Outcome<_> {
         let (class, id) = kind_of(&message);
         let kinds = [(class, id), (class, ANY), (ANY, id), (ANY, ANY)];
@@ -217,7 +217,7 @@ fn as_outcome(result: OSErr) -> Outcome {
     }
 }
 
-pub async fn AEProcessAppleEvent(guest: Guest) -> Outcome {
+pub async fn AEProcessAppleEvent(guest: Reentry) -> Outcome {
     let message = guest
         .with(|env| env.desk_mut().apple_events.current.take())
         .ok_or(noOutstandingHLE)?;
@@ -226,7 +226,7 @@ pub async fn AEProcessAppleEvent(guest: Guest) -> Outcome {
 
 /// One for `kCurrentProcess` is handled at once. One for the program's serial number waits its
 /// turn, unless a reply is waited for.
-async fn AESend(guest: Guest, message: AEDesc, reply: AEDesc, mode: u32) -> Outcome {
+async fn AESend(guest: Reentry, message: AEDesc, reply: AEDesc, mode: u32) -> Outcome {
     const kAEWaitReply: u32 = 3;
     let message = guest.with(|env| message.read(env))?;
     let target = message.member(OsType(*b"addr"), true)?;

@@ -46,7 +46,7 @@ pub const EXPORTS: &[Export] = functions![
 
 pub const CALLING_BACK: &[Export] = functions![async:
     RunApplicationEventLoop = standard::run,
-    CallNextEventHandler = |guest: Guest, _call: u32, id: u32| async move { pass_on(&guest, id).await },
+    CallNextEventHandler = |guest: Reentry, _call: u32, id: u32| async move { pass_on(&guest, id).await },
 ];
 
 /// The target that is no window.
@@ -232,7 +232,7 @@ fn InstallEventLoopTimer(
 }
 
 /// Calls each timer that is due, once.
-async fn fire_timers(guest: &Guest) -> Result {
+async fn fire_timers(guest: &Reentry) -> Result {
     for id in guest.with(|env| Vec::from_iter(env.desk().carbon_events.timers.keys().copied())) {
         let due = guest.with(|env| {
             let now = env.microseconds();
@@ -257,7 +257,7 @@ async fn fire_timers(guest: &Guest) -> Result {
 }
 
 /// Gives an event to its remaining handlers, until one takes it.
-async fn pass_on(guest: &Guest, id: u32) -> Result<i32> {
+async fn pass_on(guest: &Reentry, id: u32) -> Result<i32> {
     while let Some(Handler { routine, data, .. }) =
         guest.with(|env| sending(env, id).map(|it| it.rest.pop()))?
     {
@@ -270,7 +270,7 @@ async fn pass_on(guest: &Guest, id: u32) -> Result<i32> {
 }
 
 /// Offers an event to a window's handlers and then the application's, the newest first. Tells whether one took it.
-async fn send(guest: &Guest, window: Window, message: Message) -> Result<bool> {
+async fn send(guest: &Reentry, window: Window, message: Message) -> Result<bool> {
     let id = guest.with(|env| {
         let events = &mut env.desk_mut().carbon_events;
         let (id, kind) = (events.new_id(), (message.class, message.kind));

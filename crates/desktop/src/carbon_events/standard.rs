@@ -39,15 +39,15 @@ fn about(window: Window, kind: u32) -> Message {
     Message::new(b"wind", kind).with(b"----", b"wind", window)
 }
 
-async fn tell(guest: &Guest, window: Window, kind: u32) -> Result<bool> {
+async fn tell(guest: &Reentry, window: Window, kind: u32) -> Result<bool> {
     send(guest, window, about(window, kind)).await
 }
 
-fn is_open(guest: &Guest, window: Window) -> bool {
+fn is_open(guest: &Reentry, window: Window) -> bool {
     guest.with(|env| window.entry(env).is_ok())
 }
 
-async fn obey(guest: &Guest, choice: Choice) -> Result {
+async fn obey(guest: &Reentry, choice: Choice) -> Result {
     const FROM_MENU: u32 = 1;
     if choice.item == 0 {
         return Ok(());
@@ -81,7 +81,7 @@ async fn obey(guest: &Guest, choice: Choice) -> Result {
     })
 }
 
-async fn click_content(guest: &Guest, window: Window, event: Event) -> Result {
+async fn click_content(guest: &Reentry, window: Window, event: Event) -> Result {
     if guest.with(|env| Ok::<_, Halt>(env.get(window.hilited())? == 0))? {
         return guest.with(|env| calls::SelectWindow(env, window));
     }
@@ -107,7 +107,7 @@ async fn click_content(guest: &Guest, window: Window, event: Event) -> Result {
 }
 
 /// Tells of each move, and then of the release, unless a handler has followed the mouse itself.
-async fn report_drag(guest: &Guest, window: Window, mut event: Event) -> Result {
+async fn report_drag(guest: &Reentry, window: Window, mut event: Event) -> Result {
     if !guest.with(|env| env.desk().input.is_still_down()) {
         return Ok(());
     }
@@ -131,7 +131,7 @@ async fn report_drag(guest: &Guest, window: Window, mut event: Event) -> Result 
     .map(drop)
 }
 
-async fn press(guest: &Guest, event: Event) -> Result {
+async fn press(guest: &Reentry, event: Event) -> Result {
     let ((part, window), anywhere) = (
         guest.with(|env| calls::find(env, event.place))?,
         Address::NULL.cast(),
@@ -178,7 +178,7 @@ async fn press(guest: &Guest, event: Event) -> Result {
     Ok(())
 }
 
-async fn handle(guest: &Guest, event: Event) -> Result {
+async fn handle(guest: &Reentry, event: Event) -> Result {
     let (subject, front) = (
         Window(Address(event.message)),
         guest.with(windows::FrontNonFloatingWindow)?,
@@ -254,7 +254,7 @@ async fn handle(guest: &Guest, event: Event) -> Result {
     Ok(())
 }
 
-pub async fn run(guest: Guest) -> Result {
+pub async fn run(guest: Reentry) -> Result {
     guest.with(|env| -> Result {
         env.desk_mut().apple_events.listen();
         env.desk_mut().carbon_events.must_quit = false;

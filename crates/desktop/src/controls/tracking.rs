@@ -8,7 +8,7 @@ use crate::windows::tracking::drag_outline;
 pub const EXPORTS: &[Export] = functions![async: TrackControl];
 
 pub const CARBON: &[Export] = functions![async:
-    HandleControlClick = |guest: Guest, control: Control, at: Point, _modifiers: u16, action: Address| TrackControl(guest, control, at, action),
+    HandleControlClick = |guest: Reentry, control: Control, at: Point, _modifiers: u16, action: Address| TrackControl(guest, control, at, action),
 ];
 
 /// As an action, this means the control's own.
@@ -19,7 +19,7 @@ const REPEAT: u32 = 2;
 
 /// The part in which the button came up, if that is where it went down.
 pub async fn TrackControl(
-    guest: Guest,
+    guest: Reentry,
     control: Control,
     start: Point,
     action: Address,
@@ -69,7 +69,7 @@ pub async fn TrackControl(
 }
 
 async fn drag_thumb(
-    guest: &Guest,
+    guest: &Reentry,
     control: Control,
     start: Point,
     action: Option<Address>,
@@ -98,7 +98,7 @@ async fn drag_thumb(
     Ok(inThumb)
 }
 
-async fn pop_up(guest: &Guest, control: Control, offset: Point) -> Result<u8> {
+async fn pop_up(guest: &Reentry, control: Control, offset: Point) -> Result<u8> {
     let (menu, place, value) = guest.with(|env| -> Result<_> {
         let indent = if let Kind::Popup(title_width) = control.style(env)?.kind {
             title_width.into()

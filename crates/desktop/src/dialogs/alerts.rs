@@ -33,7 +33,7 @@ fn icon(id: i16) -> Option<Item> {
         .then(|| Item::new(items::ICON | items::DISABLED, bounds, &id.to_be_bytes()))
 }
 
-async fn run(guest: &Guest, dialog: Dialog, filter: Address) -> Result<i16> {
+async fn run(guest: &Reentry, dialog: Dialog, filter: Address) -> Result<i16> {
     let item = run_modal(guest, dialog, filter).await?;
     guest.with(|env| DisposeDialog(env, dialog)).map(|()| item)
 }
@@ -53,7 +53,7 @@ pub fn read_alert(cursor: &mut Cursor) -> swift9_formats::Result<(Plan, i16, u16
 }
 
 /// It is always at its first stage.
-async fn alert<const ICON: i16>(guest: Guest, id: i16, filter: Address) -> Result<i16> {
+async fn alert<const ICON: i16>(guest: Reentry, id: i16, filter: Address) -> Result<i16> {
     const IS_DRAWN: u16 = 4;
     const SECOND_IS_DEFAULT: u16 = 8;
     let dialog = guest.with(|env| -> Result<_> {
@@ -68,14 +68,7 @@ async fn alert<const ICON: i16>(guest: Guest, id: i16, filter: Address) -> Resul
             return Ok(None);
         };
         items.extend(icon(ICON));
-        let dialog = make(
-            env,
-            Address::NULL,
-            &plan,
-            Window::IN_FRONT,
-            Address::NULL,
-            items,
-        )?;
+        let dialog = make_in_front(env, &plan, items)?;
         env.set(
             dialog.aDefItem(),
             1 + i16::from(stage & SECOND_IS_DEFAULT != 0),
@@ -112,7 +105,7 @@ fn compose(env: &mut Env, kind: i16, text: &[u8], buttons: &[Vec<u8>]) -> Result
 }
 
 async fn StandardAlert(
-    guest: Guest,
+    guest: Reentry,
     kind: i16,
     error: Str255,
     more: Str255,
@@ -146,7 +139,7 @@ async fn StandardAlert(
 }
 
 /// The program is always in front, so its request is dealt with at once.
-async fn NMInstall(guest: Guest, request: NMRec) -> Outcome {
+async fn NMInstall(guest: Reentry, request: NMRec) -> Outcome {
     let text = guest.with(|env| StringPtr(env.get(request.nmStr())?).read(env))?;
     if !text.is_empty() {
         let dialog = guest.with(|env| compose(env, NOTE, &text, &[b"OK".into()]))?;

@@ -74,7 +74,7 @@ pub fn draw_item(env: &mut Env, dialog: Dialog, number: i16, item: &Item) -> Res
     }
 }
 
-pub async fn DrawDialog(guest: Guest, dialog: Dialog) -> Result {
+pub async fn DrawDialog(guest: Reentry, dialog: Dialog) -> Result {
     let (before, count) = guest.with(|env| -> Result<_> {
         let before = ports::the_port(env)?;
         dialog.keys(env)?;

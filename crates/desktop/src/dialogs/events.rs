@@ -80,7 +80,7 @@ fn type_in(
         .map(|_| number))
 }
 
-async fn click_in(guest: &Guest, dialog: Dialog, event: Event) -> Result<Option<i16>> {
+async fn click_in(guest: &Reentry, dialog: Dialog, event: Event) -> Result<Option<i16>> {
     let (at, items) = guest.with(|env| -> Result<_> {
         Ok((
             event.place - dialog.window().port().offset(env)?,
@@ -114,7 +114,7 @@ async fn click_in(guest: &Guest, dialog: Dialog, event: Event) -> Result<Option<
 }
 
 /// Does what an event asks, and gives the enabled item that it used.
-async fn handle(guest: &Guest, dialog: Dialog, event: Event) -> Result<Option<i16>> {
+async fn handle(guest: &Reentry, dialog: Dialog, event: Event) -> Result<Option<i16>> {
     match (event.what, event.character()) {
         (events::mouseDown, _) => return click_in(guest, dialog, event).await,
         (_, Some(character)) => {
@@ -139,7 +139,7 @@ async fn handle(guest: &Guest, dialog: Dialog, event: Event) -> Result<Option<i1
 }
 
 async fn DialogSelect(
-    guest: Guest,
+    guest: Reentry,
     event: Ptr<Event>,
     which: Ptr<Dialog>,
     result: Ptr<i16>,
@@ -159,7 +159,7 @@ async fn DialogSelect(
 
 /// Lets the program's filter see an event, which it may change. It gives an item if it has dealt with it.
 async fn filter_event(
-    guest: &Guest,
+    guest: &Reentry,
     filter: Address,
     dialog: Dialog,
     event: &mut Event,
@@ -179,7 +179,7 @@ async fn filter_event(
 }
 
 /// Handles events until an enabled item is used.
-pub async fn run_modal(guest: &Guest, dialog: Dialog, filter: Address) -> Result<i16> {
+pub async fn run_modal(guest: &Reentry, dialog: Dialog, filter: Address) -> Result<i16> {
     loop {
         let request = Request {
             sleep: 1,
@@ -212,7 +212,7 @@ pub async fn run_modal(guest: &Guest, dialog: Dialog, filter: Address) -> Result
     }
 }
 
-async fn ModalDialog(guest: Guest, filter: Address, result: Ptr<i16>) -> Result {
+async fn ModalDialog(guest: Reentry, filter: Address, result: Ptr<i16>) -> Result {
     let dialog = guest.with(|env| {
         let front = Dialog(windows::FrontNonFloatingWindow(env)?.0);
         front
@@ -224,7 +224,7 @@ async fn ModalDialog(guest: Guest, filter: Address, result: Ptr<i16>) -> Result 
     guest.with(|env| Ok(env.set(result, item)?))
 }
 
-async fn GetStdFilterProc(guest: Guest, result: Ptr<Address>) -> Outcome {
+async fn GetStdFilterProc(guest: Reentry, result: Ptr<Address>) -> Outcome {
     let routine = guest.system_function("StdFilterProc").await?;
     guest.with(|env| {
         let pointer = env

@@ -259,10 +259,15 @@ pub fn make_modal(env: &mut Env, size: Point, items: Vec<Item>) -> Result<Dialog
         position: making::ALERT_POSITION,
         ..modal_plan()
     };
+    make_in_front(env, &plan, items)
+}
+
+/// A dialog in storage of its own, before every other window.
+fn make_in_front(env: &mut Env, plan: &Plan, items: Vec<Item>) -> Result<Dialog> {
     make(
         env,
         Address::NULL,
-        &plan,
+        plan,
         Window::IN_FRONT,
         Address::NULL,
         items,

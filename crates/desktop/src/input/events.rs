@@ -10,7 +10,7 @@ use crate::{apple_events, windows};
 pub const WAITING: &[Export] = functions![async:
     WaitNextEvent,
     GetNextEvent,
-    EventAvail = |guest: Guest, mask: u16, result: Ptr<Event>| deliver(guest, Request { keeps: true, ..Request::of(mask) }, result),
+    EventAvail = |guest: Reentry, mask: u16, result: Ptr<Event>| deliver(guest, Request { keeps: true, ..Request::of(mask) }, result),
 ];
 
 pub const SAMPLING: &[Export] =
@@ -35,8 +35,8 @@ pub const EXPORTS: &[Export] = functions![
 ];
 
 pub const CLASSIC: &[Export] = functions![async:
-    GetOSEvent = |guest: Guest, mask: u16, result: Ptr<Event>| GetNextEvent(guest, mask & FROM_DEVICES, result),
-    OSEventAvail = |guest: Guest, mask: u16, result: Ptr<Event>| {
+    GetOSEvent = |guest: Reentry, mask: u16, result: Ptr<Event>| GetNextEvent(guest, mask & FROM_DEVICES, result),
+    OSEventAvail = |guest: Reentry, mask: u16, result: Ptr<Event>| {
         deliver(guest, Request { keeps: true, ..Request::of(mask & FROM_DEVICES) }, result)
     },
 ];
@@ -262,7 +262,7 @@ fn pending(
 }
 
 /// A null event if nothing happens in time.
-pub async fn next_event(guest: &Guest, request: Request) -> Result<Event> {
+pub async fn next_event(guest: &Reentry, request: Request) -> Result<Event> {
     let start = guest.with(TickCount);
     loop {
         if let Some(event) = guest.with(|env| pending(env, &request, false))? {
@@ -289,18 +289,18 @@ pub async fn next_event(guest: &Guest, request: Request) -> Result<Event> {
     }
 }
 
-async fn deliver(guest: Guest, request: Request, result: Ptr<Event>) -> Result<bool> {
+async fn deliver(guest: Reentry, request: Request, result: Ptr<Event>) -> Result<bool> {
     let event = next_event(&guest, request).await?;
     guest.with(|env| env.set(result, event))?;
     Ok(event.what != nullEvent)
 }
 
-async fn GetNextEvent(guest: Guest, mask: u16, result: Ptr<Event>) -> Result<bool> {
+async fn GetNextEvent(guest: Reentry, mask: u16, result: Ptr<Event>) -> Result<bool> {
     deliver(guest, Request::of(mask), result).await
 }
 
 async fn WaitNextEvent(
-    guest: Guest,
+    guest: Reentry,
     mask: u16,
     result: Ptr<Event>,
     sleep: u32,
@@ -321,24 +321,24 @@ async fn WaitNextEvent(
     .await
 }
 
-async fn Button(guest: Guest) -> Result<bool> {
+async fn Button(guest: Reentry) -> Result<bool> {
     poll::sample(&guest, Poll::Button).await?;
     Ok(guest.with(|env| env.desk().input.is_pressed))
 }
 
-async fn StillDown(guest: Guest) -> Result<bool> {
+async fn StillDown(guest: Reentry) -> Result<bool> {
     if guest.with(|env| env.desk().input.is_still_down()) {
         poll::sample(&guest, Poll::StillDown).await?;
     }
     Ok(guest.with(|env| env.desk().input.is_still_down()))
 }
 
-async fn WaitMouseUp(guest: Guest) -> Result<bool> {
+async fn WaitMouseUp(guest: Reentry) -> Result<bool> {
     StillDown(guest.clone()).await?;
     Ok(!guest.with(|env| env.desk_mut().input.take_release()))
 }
 
-async fn GetMouse(guest: Guest, result: Ptr<Point>) -> Result {
+async fn GetMouse(guest: Reentry, result: Ptr<Point>) -> Result {
     poll::sample(&guest, Poll::Mouse).await?;
     guest.with(|env| {
         let offset = the_port(env)?.offset(env)?;
@@ -346,7 +346,7 @@ async fn GetMouse(guest: Guest, result: Ptr<Point>) -> Result {
     })
 }
 
-async fn GetKeys(guest: Guest, result: Address) -> Result {
+async fn GetKeys(guest: Reentry, result: Address) -> Result {
     poll::sample(&guest, Poll::Keys).await?;
     guest.with(|env| {
         let input = &env.desk().input;

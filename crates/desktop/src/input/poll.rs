@@ -194,7 +194,7 @@ fn perform(env: &mut Env, step: Step) -> Result {
 }
 
 /// Follows a poll that found nothing. The caller waits for the next tick if it `must`, or has polled enough.
-pub async fn rest(guest: &Guest, must: bool) {
+pub async fn rest(guest: &Reentry, must: bool) {
     let sleeps = guest.with(|env| {
         let now = TickCount(env);
         let Some((_, polls)) = env
@@ -219,7 +219,7 @@ pub async fn rest(guest: &Guest, must: bool) {
 
 /// Polls for a call that reports the state of the mouse or the keys. A step is taken only if that
 /// call has already reported the present state, so that a loop sees every point of a drag.
-pub async fn sample(guest: &Guest, poll: Poll) -> Result {
+pub async fn sample(guest: &Reentry, poll: Poll) -> Result {
     let bit = 1 << poll as u8;
     if guest
         .with(|env| Ok::<_, Halt>(env.desk().input.pace.told & bit != 0 && !step(env, poll)?))?
@@ -231,7 +231,7 @@ pub async fn sample(guest: &Guest, poll: Poll) -> Result {
 }
 
 /// Takes a step, or else lets a tick pass.
-pub async fn advance(guest: &Guest) -> Result {
+pub async fn advance(guest: &Reentry) -> Result {
     if !guest.with(|env| step(env, Poll::Tracking))? {
         rest(guest, true).await;
     }
@@ -248,7 +248,7 @@ pub struct Drag {
 
 impl Drag {
     /// The same place is given again at each tick that it stays there.
-    pub async fn next(&mut self, guest: &Guest) -> Result<Option<Point>> {
+    pub async fn next(&mut self, guest: &Reentry) -> Result<Option<Point>> {
         if std::mem::replace(&mut self.has_begun, true) {
             if guest.with(|env| env.desk().input.is_still_down()) {
                 advance(guest).await?;

@@ -258,7 +258,7 @@ fn LDispose(env: &mut Env, record: ListHandle) -> Result {
     env.dispose(record.0)
 }
 
-async fn scroll(guest: &Guest, record: ListHandle, bar: Control, at: Point) -> Result {
+async fn scroll(guest: &Reentry, record: ListHandle, bar: Control, at: Point) -> Result {
     let part = TrackControl(guest.clone(), bar, at, Address::NULL).await?;
     guest.with(|env| {
         let (is_down, value) = (
@@ -277,7 +277,7 @@ async fn scroll(guest: &Guest, record: ListHandle, bar: Control, at: Point) -> R
 }
 
 /// Whether it was a double click. Shift extends the selection, and Command turns one cell.
-async fn LClick(guest: Guest, at: Point, modifiers: u16, record: ListHandle) -> Result<bool> {
+async fn LClick(guest: Reentry, at: Point, modifiers: u16, record: ListHandle) -> Result<bool> {
     const lOnlyOne: u8 = 0x80;
     for bar in guest.with(|env| bars(env, record))? {
         if guest.with(|env| bar.part_at(env, at))? != 0 {

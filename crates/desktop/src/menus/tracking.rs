@@ -80,7 +80,7 @@ fn point_at(env: &mut Env, open: &mut Vec<Panel>, titles: &[Title], at: Point) -
     })
 }
 
-async fn track(guest: &Guest, titles: &[Title]) -> Result<Choice> {
+async fn track(guest: &Reentry, titles: &[Title]) -> Result<Choice> {
     let point = |at| guest.with(|env| with_open(env, |env, open| point_at(env, open, titles, at)));
     let (mut choice, mut is_first) = (Choice::default(), true);
     'tracking: loop {
@@ -111,7 +111,7 @@ async fn track(guest: &Guest, titles: &[Title]) -> Result<Choice> {
 }
 
 /// The title stays lit if something is chosen.
-pub async fn MenuSelect(guest: Guest, start: Point) -> Result<Choice> {
+pub async fn MenuSelect(guest: Reentry, start: Point) -> Result<Choice> {
     let titles = guest.with(|env| -> Result<_> {
         let titles = bar::titles(env)?;
         with_open(env, |env, open| point_at(env, open, &titles, start)).map(|_| titles)
@@ -125,7 +125,7 @@ pub async fn MenuSelect(guest: Guest, start: Point) -> Result<Choice> {
 
 /// The top left of `item` is put at the point.
 pub async fn PopUpMenuSelect(
-    guest: Guest,
+    guest: Reentry,
     menu: MenuHandle,
     top: i16,
     left: i16,

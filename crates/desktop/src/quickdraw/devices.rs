@@ -228,7 +228,7 @@ fn SetEntries(env: &mut Env, start: i16, last: i16, entries: Address) -> Result 
 }
 
 /// There is one screen, so the routine is called once if any of the region is on it.
-async fn DeviceLoop(guest: Guest, region: RgnHandle, routine: Address, data: u32) -> Result {
+async fn DeviceLoop(guest: Reentry, region: RgnHandle, routine: Address, data: u32) -> Result {
     let arguments = guest.with(|env| -> Result<_> {
         let (port, device) = (the_port(env)?, GetGDevice(env)?);
         let is_shown = !Canvas::of(env, port)?

@@ -6,12 +6,12 @@ use crate::dialogs::items::{BUTTON, DISABLED, EDIT_TEXT, Item, STATIC_TEXT};
 use crate::dialogs::{self, calls, events};
 
 pub const CLASSIC: &[Export] = functions![async:
-    StandardGetFile = |guest: Guest, filter: Address, types: Types, reply: Reply| ask(guest, Question::Open(filter, types), reply),
-    StandardPutFile = |guest: Guest, prompt: Str255, name: Str255, reply: Reply| ask(guest, Question::Save(prompt, name), reply),
-    SFGetFile = |guest: Guest, _place: Point, _prompt: Address, filter: Address, types: Types, _hook: Address, reply: OldReply| {
+    StandardGetFile = |guest: Reentry, filter: Address, types: Types, reply: Reply| ask(guest, Question::Open(filter, types), reply),
+    StandardPutFile = |guest: Reentry, prompt: Str255, name: Str255, reply: Reply| ask(guest, Question::Save(prompt, name), reply),
+    SFGetFile = |guest: Reentry, _place: Point, _prompt: Address, filter: Address, types: Types, _hook: Address, reply: OldReply| {
         ask(guest, Question::Open(filter, types), reply)
     },
-    SFPutFile = |guest: Guest, _place: Point, prompt: Str255, name: Str255, _hook: Address, reply: OldReply| {
+    SFPutFile = |guest: Reentry, _place: Point, prompt: Str255, name: Str255, _hook: Address, reply: OldReply| {
         ask(guest, Question::Save(prompt, name), reply)
     },
 ];
@@ -100,7 +100,7 @@ fn judge(env: &mut Env, question: &Question, name: Name) -> Result<Result<Answer
     })
 }
 
-async fn ask(guest: Guest, question: Question, reply: impl AnyReply) -> Result {
+async fn ask(guest: Reentry, question: Question, reply: impl AnyReply) -> Result {
     let dialog = guest.with(|env| -> Result<_> {
         let (verb, prompt, name): (&[u8], &[u8], &[u8]) = match &question {
             Question::Open(filter, _) if !filter.is_null() => {

@@ -41,7 +41,7 @@ fn word_at(text: &[u8], offset: usize) -> Range<usize> {
 }
 
 /// A double click selects by words.
-pub async fn TEClick(guest: Guest, start: Point, extends: bool, record: TEHandle) -> Result {
+pub async fn TEClick(guest: Reentry, start: Point, extends: bool, record: TEHandle) -> Result {
     let (anchor, by_words, offset) = guest.with(|env| -> Result<_> {
         let (editor, now) = (Editor::open(env, record)?, TickCount(env));
         let at = editor.offset_at(start);

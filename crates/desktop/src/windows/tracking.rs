@@ -11,7 +11,7 @@ pub const EXPORTS: &[Export] =
 
 /// Shows the outline that `shape` gives for each place of the mouse, and gives the last place.
 pub async fn drag_outline(
-    guest: &Guest,
+    guest: &Reentry,
     canvas: &Canvas,
     shape: impl Fn(Point) -> Region,
 ) -> Result<Point> {
@@ -45,7 +45,7 @@ fn optional(env: &Env, rect: Ptr<Rect>, otherwise: Rect) -> Result<Rect> {
     })
 }
 
-pub async fn DragWindow(guest: Guest, window: Window, start: Point, limits: Ptr<Rect>) -> Result {
+pub async fn DragWindow(guest: Reentry, window: Window, start: Point, limits: Ptr<Rect>) -> Result {
     let (canvas, whole, limits) = guest.with(|env| -> Result<_> {
         let whole = window.entry(env)?.frame.around(window.port().place(env)?);
         let limits = optional(env, limits, Rect::ALL)?.intersection(super::desktop(env)?.bounds());
@@ -72,7 +72,7 @@ pub async fn DragWindow(guest: Guest, window: Window, start: Point, limits: Ptr<
 
 /// The new size, or zero if it has not changed. The limits are the least size and then the most.
 pub async fn GrowWindow(
-    guest: Guest,
+    guest: Reentry,
     window: Window,
     start: Point,
     limits: Ptr<Rect>,
@@ -100,11 +100,11 @@ pub async fn GrowWindow(
     })
 }
 
-pub async fn TrackGoAway(guest: Guest, window: Window, start: Point) -> Result<bool> {
+pub async fn TrackGoAway(guest: Reentry, window: Window, start: Point) -> Result<bool> {
     TrackBox(guest, window, start, inGoAway).await
 }
 
-pub async fn TrackBox(guest: Guest, window: Window, _start: Point, part: i16) -> Result<bool> {
+pub async fn TrackBox(guest: Reentry, window: Window, _start: Point, part: i16) -> Result<bool> {
     let (frame, button) = guest.with(|env| -> Result<_> {
         let frame = window.entry(env)?.frame;
         Ok((frame, frame.button(env, window, part)?))
@@ -125,7 +125,7 @@ pub async fn TrackBox(guest: Guest, window: Window, _start: Point, part: i16) ->
 
 /// How far the region was dragged, in the current port.
 async fn DragGrayRgn(
-    guest: Guest,
+    guest: Reentry,
     region: RgnHandle,
     start: Point,
     limits: Rect,

@@ -7,8 +7,8 @@ mod swift_tasks;
 use std::collections::VecDeque;
 use std::fmt;
 
-use swift9_machine::{Address, Gate, Memory, Region, Registers, Scalar};
-use swift9_toolbox::{Calls, TaskId};
+use swift9_machine::{Address, Gate, Memory, Region, Registers, Scalar, stack};
+use swift9_toolbox::{Calls, TaskId, Toolbox};
 
 use crate::cfm::Fragments;
 pub use lines::{Source, SourceLine, SourceMap};
@@ -19,8 +19,6 @@ pub(crate) use swift_tasks::SwiftTasks;
 /// How many frames are kept from each end of a deep stack.
 const INNERMOST: usize = 48;
 const OUTERMOST: usize = 16;
-/// Where a function saves its return address in its caller's frame.
-const SAVED_LR: u32 = 8;
 
 /// The calls in progress in one task, innermost first.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,6 +63,11 @@ pub(crate) struct Symbols<'a> {
 }
 
 impl<'a> Symbols<'a> {
+    pub fn new(fragments: &'a Fragments, toolbox: &'a Toolbox) -> Self {
+        let calls = &toolbox.calls;
+        Self { fragments, calls }
+    }
+
     pub fn function_at(self, address: Address) -> Option<(Region, &'a str)> {
         let in_fragment = || self.fragments.at(address)?.function_at(address);
         self.calls.routine_at(address).or_else(in_fragment)
@@ -115,21 +118,10 @@ impl<'a> Symbols<'a> {
         memory: &Memory,
         registers: &Registers,
     ) -> impl Iterator<Item = (Address, Address)> {
-        let read = |at: Address| memory.read::<Address>(at.cast()).ok();
-        // The chain must climb, so that a corrupt one cannot loop.
-        let parent = move |frame: Address| read(frame).filter(|&parent| parent > frame);
         let state = self.frame_state(memory, registers.pc);
-        let sp = Address(registers.gpr[1]);
-        let callers_frame = if state.pushed { parent(sp) } else { Some(sp) };
+        let frames = stack::frames(memory, Address(registers.gpr[1])).skip(state.pushed.into());
         let in_lr = (!state.saved).then_some(registers.lr);
-        let frames = std::iter::successors(callers_frame, move |&frame| parent(frame));
-        let in_frames = (frames.clone())
-            .skip(usize::from(!state.saved))
-            .map_while(move |frame| read(frame + SAVED_LR));
-        // The outermost routine of each task returns to a gate.
-        let calls = (in_lr.into_iter().chain(in_frames))
-            .take_while(|&lr| !lr.is_null() && Gate::at(lr).is_none())
-            .map(|lr| lr - 4);
+        let calls = stack::calls(memory, in_lr, frames.clone().skip(in_lr.is_some().into()));
         let frames = frames.chain(std::iter::repeat(Address::NULL));
         std::iter::once(registers.pc).chain(calls).zip(frames)
     }

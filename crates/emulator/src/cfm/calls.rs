@@ -2,21 +2,27 @@
 
 use swift9_desktop::EXTENSION;
 use swift9_formats::pef::SymbolClass;
-use swift9_machine::Address;
-use swift9_toolbox::Library;
+use swift9_machine::{Address, Machine};
 use swift9_toolbox::loader::{Answer, ConnectionId, Found, NotFound, Question, Starting};
+use swift9_toolbox::{Library, Toolbox};
 
 use super::bind::{Binder, exported};
 use super::search::Located;
-use super::{Provider, Routines, Target};
-use crate::Emulator;
+use super::{Fragments, Provider, Routines, Target};
 
 /// What `crt1` asks dyld for, to run the initialisers once the C library is ready.
 const DELAYED_INITIALIZERS: &str = "_dyld_make_delayed_module_initializer_calls";
 
-impl Emulator {
+/// What such a call may change.
+pub struct Loader<'a> {
+    pub fragments: &'a mut Fragments,
+    pub machine: &'a mut Machine,
+    pub toolbox: &'a mut Toolbox,
+}
+
+impl Loader<'_> {
     /// Leaves the answer for the call that asked, which must be the next to run.
-    pub(crate) fn answer(&mut self, question: Question) {
+    pub fn answer(mut self, question: Question) {
         let answer = match question {
             Question::Library { name, load } => self.open_library(&name, load),
             Question::Connection(connection) => self.provider(connection).map(|_| Found::default()),
@@ -49,7 +55,7 @@ impl Emulator {
             Located::Provided(Provider::Fragment(index)) => index,
             Located::New(program) if load => {
                 let index = fragments.all.len();
-                let order = fragments.add(program, &mut self.machine, &mut self.toolbox);
+                let order = fragments.add(program, self.machine, self.toolbox);
                 for new in order.map_err(|error| NotFound::Unloadable(error.to_string()))? {
                     let Routines { init, term, .. } = fragments.all[new].routines;
                     self.toolbox
@@ -88,8 +94,8 @@ impl Emulator {
         };
         let mut binder = Binder {
             fragments: all,
-            machine: &mut self.machine,
-            toolbox: &mut self.toolbox,
+            machine: self.machine,
+            toolbox: self.toolbox,
             unimplemented_data: &mut self.fragments.unimplemented_data,
         };
         let address = binder

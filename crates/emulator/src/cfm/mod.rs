@@ -7,6 +7,7 @@ mod closure;
 mod dyld;
 mod search;
 
+pub use calls::Loader;
 use std::borrow::Cow;
 
 use swift9_formats::mac_roman;

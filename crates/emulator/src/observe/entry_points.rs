@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 use swift9_abi::LEAST_VALID_POINTER;
-use swift9_abi::counts::{COUNT_WORD, IMMORTAL, NOT_INLINE, Packing, classic};
+use swift9_abi::counts::COUNT_WORD;
 use swift9_formats::pef::ExportValue;
 use swift9_machine::{Address, Exemption, Memory};
 use swift9_roms::Design;
 
 use super::ArcOperation::{self, *};
 use crate::cfm::Fragment;
+use crate::runtime::count_bounds;
 
 /// Where a function finds an object. The numbers are registers.
 #[derive(Clone, Copy)]
@@ -70,27 +71,14 @@ pub fn exemption(effects: Effects, design: Design) -> Option<Exemption> {
         [(Release, Operand::Object(3, flags))] => (true, flags),
         _ => return None,
     };
-    // The stage of life has two bits.
-    let packed = |it: Packing| {
-        (
-            IMMORTAL,
-            it.strong_one(),
-            NOT_INLINE | (3 * it.deinitializing()),
-        )
-    };
-    let (immortal, strong_one, unusual) = match design {
-        Design::SideTable => packed(Packing::SIDE_TABLE),
-        Design::Zombie => packed(Packing::ZOMBIE),
-        Design::Compact => packed(Packing::COMPACT),
-        Design::Classic => (NOT_INLINE, 1, classic::ON_STACK | classic::DEINITIALIZING),
-    };
+    let bounds = count_bounds(design);
     let mut exemption = Exemption::default();
     exemption.flags = flags;
     exemption.least_pointer = LEAST_VALID_POINTER;
     exemption.offset = COUNT_WORD as u8;
-    exemption.very_large = immortal;
-    exemption.large_enough = if releases { strong_one } else { 0 };
-    exemption.clear = unusual;
+    exemption.very_large = bounds.immortal;
+    exemption.large_enough = if releases { bounds.shared } else { 0 };
+    exemption.clear = bounds.unusual;
     Some(exemption)
 }
 

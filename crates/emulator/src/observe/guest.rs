@@ -3,7 +3,7 @@
 use std::io::ErrorKind;
 
 use swift9_abi::Addr;
-use swift9_machine::{Address, Attention, Cpu, Gate, Memory, Region, Scalar};
+use swift9_machine::{Address, Attention, Cpu, Memory, Region, Scalar, stack};
 use swift9_toolbox::{Halt, State, Streams, TaskId};
 
 use crate::backtrace::Symbols;
@@ -11,8 +11,6 @@ use crate::{DataAccess, Ending, Frame};
 
 /// The most calls that [`Guest::callers`] gives.
 const MAX_CALLERS: usize = 32;
-/// Where a function saves its return address in its caller's frame.
-const SAVED_LR: u32 = 8;
 
 /// What the observers have asked for.
 #[derive(Default)]
@@ -126,13 +124,8 @@ impl<'a> Guest<'a> {
 
     /// Adds the calls in progress to `stack`, as a function begins.
     pub fn callers(&self, stack: &mut Vec<Address>) {
-        let read = |at: Address| self.memory.read::<Address>(at.cast()).ok();
-        let parent = |&frame: &Address| read(frame).filter(|&parent| parent > frame);
-        let saved = std::iter::successors(parent(&self.cpu.sp()), parent)
-            .map_while(|frame| read(frame + SAVED_LR));
-        let returns = std::iter::once(self.cpu.lr()).chain(saved);
-        let calls = returns.take_while(|&lr| !lr.is_null() && Gate::at(lr).is_none());
-        stack.extend(calls.take(MAX_CALLERS).map(|lr| lr - 4));
+        let frames = stack::frames(self.memory, self.cpu.sp()).skip(1);
+        stack.extend(stack::calls(self.memory, Some(self.cpu.lr()), frames).take(MAX_CALLERS));
     }
 }
 

@@ -4,7 +4,6 @@ mod arc;
 mod entry_points;
 mod event;
 mod guest;
-mod inspect;
 mod lookahead;
 mod objects;
 mod survey;
@@ -13,18 +12,18 @@ mod tally;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use swift9_machine::{Attention, Cpu, Memory, Region};
+use swift9_machine::{Attention, Cpu, Machine, Memory, Region};
 use swift9_roms::Design;
 use swift9_toolbox::Streams;
 
 use crate::backtrace::Symbols;
+use crate::cfm::Fragments;
 use crate::dispatch::Dispatcher;
 use crate::{Emulator, Ending};
 use arc::{ArcWatcher, Stage};
 pub use event::{ArcEvent, ArcOperation, RefCounts};
 use guest::Requests;
 pub use guest::{Guest, GuestMemory};
-pub use inspect::LoadedFragment;
 pub use lookahead::{DataAccess, Lookahead};
 pub use survey::Survey;
 pub use tally::ArcTally;
@@ -105,72 +104,55 @@ impl Observers {
         }
     }
 
-    /// The host is about to start a routine.
-    pub fn routine_begins(&mut self, instructions: u64) {
-        self.uncounted += u64::from(self.seen == Some(instructions + self.uncounted));
-    }
-}
-
-impl Emulator {
-    /// Has `observer` told of the run, and gives it back to be read afterwards. It hears of no
-    /// [`ArcEvent`] unless the runtime has a [design](crate::Runtime::design).
-    pub fn observe<O: Observer + 'static>(&mut self, observer: O) -> Rc<RefCell<O>> {
-        let (follows_blocks, attention) = (observer.follows_blocks(), self.machine.attention());
-        let observers = &mut self.observers;
-        if observers.all.is_empty() {
-            let watch = |design| {
-                ArcWatcher::new(design, &self.fragments, self.machine.memory(), &attention)
-            };
-            observers.arc = observers.design.and_then(watch).map(Box::new);
+    pub fn add<O: Observer + 'static>(
+        &mut self,
+        observer: O,
+        machine: &mut Machine,
+        fragments: &Fragments,
+    ) -> Rc<RefCell<O>> {
+        let (follows_blocks, attention) = (observer.follows_blocks(), machine.attention());
+        if self.all.is_empty() {
+            let watch = |design| ArcWatcher::new(design, fragments, machine.memory(), &attention);
+            self.arc = self.design.and_then(watch).map(Box::new);
         }
-        if let Some(arc) = observers
-            .arc
-            .as_mut()
-            .filter(|_| observer.needs_every_count())
-        {
+        if let Some(arc) = self.arc.as_mut().filter(|_| observer.needs_every_count()) {
             arc.exempt_nothing(&attention);
         }
         if follows_blocks && !observer.is_selective() {
             attention.want_every_block();
         }
-        observers.attention = Some(attention);
+        self.attention = Some(attention);
         let observer = Rc::new(RefCell::new(observer));
-        observers.all.push(observer.clone());
+        self.all.push(observer.clone());
         if follows_blocks {
-            observers.following_blocks.push(observer.clone());
+            self.following_blocks.push(observer.clone());
         }
         observer
     }
 
+    /// Each of them, apart from the emulator that they are to be given.
+    pub fn each(&self) -> Vec<Shared> {
+        self.all.clone()
+    }
+
+    pub fn design(&self) -> Option<Design> {
+        self.design
+    }
+
     /// See [`Guest::moment`].
-    pub fn moment(&self) -> u64 {
-        self.machine.instructions() + self.observers.uncounted
+    pub fn moment(&self, instructions: u64) -> u64 {
+        instructions + self.uncounted
     }
 
-    /// Does what the observers stopped the machine for.
-    pub(crate) fn attend_observers(&mut self, streams: &mut dyn Streams) -> Result<(), Ending> {
-        let requests = std::mem::take(&mut self.observers.requests);
-        if let Some(ending) = requests.ending {
-            return Err(ending);
-        }
-        if requests.pause {
-            for observer in self.observers.all.clone() {
-                observer.borrow_mut().paused(self, streams)?;
-            }
-        }
-        Ok(())
+    /// Whether they stopped the machine to pause it. It is an error if they did so to end the run.
+    pub fn take_request(&mut self) -> Result<bool, Ending> {
+        let requests = std::mem::take(&mut self.requests);
+        requests.ending.map_or(Ok(requests.pause), Err)
     }
 
-    pub(crate) fn tell_exiting(&mut self) {
-        for observer in self.observers.all.clone() {
-            observer.borrow_mut().exiting(self);
-        }
-    }
-
-    pub(crate) fn tell_ending(&mut self, ending: &Ending, streams: &mut dyn Streams) {
-        for observer in self.observers.all.clone() {
-            observer.borrow_mut().ended(ending, self, streams);
-        }
+    /// The host is about to start a routine.
+    pub fn routine_begins(&mut self, instructions: u64) {
+        self.uncounted += u64::from(self.seen == Some(instructions + self.uncounted));
     }
 }
 

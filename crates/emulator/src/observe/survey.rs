@@ -5,9 +5,10 @@ use swift9_roms::Design;
 use swift9_toolbox::{State, TaskId};
 
 use crate::backtrace::Symbols;
-use crate::{Emulator, Frame, SourceMap};
+use crate::scene::Scene;
+use crate::{Frame, SourceMap};
 
-/// All that may hold a pointer. See [`Emulator::survey`].
+/// All that may hold a pointer. See [`Emulator::survey`](crate::Emulator::survey).
 pub struct Survey<'a> {
     /// The application's name.
     pub program: &'a str,
@@ -26,7 +27,31 @@ pub struct Survey<'a> {
     symbols: Symbols<'a>,
 }
 
-impl Survey<'_> {
+impl<'a> Survey<'a> {
+    pub(crate) fn new(scene: Scene<'a>, design: Design) -> Self {
+        let (memory, toolbox) = (scene.machine.memory(), &scene.toolbox.state);
+        let registers = |&task: &TaskId| Some((task, scene.registers(task)?.clone()));
+        let is_data = |at| memory.allows(at, Access::Write) || !memory.allows(at, Access::Execute);
+        let sections = scene.fragments.all.iter().flat_map(|fragment| {
+            (fragment.sections.iter()).map(|&section| (&*fragment.program.name, section))
+        });
+        Self {
+            program: &scene.fragments.all[0].program.name,
+            design,
+            instructions: scene.machine.instructions(),
+            memory,
+            toolbox,
+            data: sections.filter(|(_, at)| is_data(at.start)).collect(),
+            tasks: toolbox
+                .kernel
+                .tasks()
+                .keys()
+                .filter_map(registers)
+                .collect(),
+            symbols: scene.symbols(),
+        }
+    }
+
     /// The variables that have names.
     pub fn variables(&self) -> impl Iterator<Item = (Region, &str)> {
         (self.symbols.fragments.all.iter()).flat_map(|fragment| fragment.variables())
@@ -40,34 +65,5 @@ impl Survey<'_> {
     /// Files and lines for such a stack.
     pub fn sources(&self) -> &SourceMap {
         &self.symbols.fragments.sources
-    }
-}
-
-impl Emulator {
-    /// Looks over the machine, and changes nothing in it.
-    pub fn survey(&mut self) -> Survey<'_> {
-        let running = self.machine.registers();
-        let (memory, kernel) = (self.machine.memory(), &self.toolbox.state.kernel);
-        let registers = |&task: &TaskId| match task == kernel.current() {
-            true => Some((task, running.clone())),
-            false => Some((task, self.scheduler.parked(task)?.clone())),
-        };
-        let is_data = |at| memory.allows(at, Access::Write) || !memory.allows(at, Access::Execute);
-        let sections = self.fragments.all.iter().flat_map(|fragment| {
-            (fragment.sections.iter()).map(|&section| (&*fragment.program.name, section))
-        });
-        Survey {
-            program: &self.fragments.all[0].program.name,
-            design: self.observers.design.unwrap_or_default(),
-            instructions: self.machine.instructions(),
-            memory,
-            toolbox: &self.toolbox.state,
-            data: sections.filter(|(_, at)| is_data(at.start)).collect(),
-            tasks: kernel.tasks().keys().filter_map(registers).collect(),
-            symbols: Symbols {
-                fragments: &self.fragments,
-                calls: &self.toolbox.calls,
-            },
-        }
     }
 }

@@ -12,13 +12,14 @@ use std::num::NonZeroU32;
 
 pub use async_parts::whole_name;
 use serde::ser::{Serialize, SerializeMap, Serializer};
+use swift9_formats::text::printable;
 use swift9_machine::{Access, Address, Cpu, Leg, Memory, Meter, Region, RouteId, RouteMeter};
 use swift9_roms::short_name;
+use swift9_timing::{BlockState, Function, Model, Pc, Watch};
 pub use swift9_timing::{Count, Detail, FINGERPRINT, Mac, Profile, Row, Stall, Stats};
-use swift9_timing::{Function, Guest, Model, Pc, Watch};
 
+use crate::Options;
 use crate::backtrace::Symbols;
-use crate::{Emulator, Options};
 
 /// How many of the functions that a name could mean are listed.
 const CANDIDATES_SHOWN: usize = 12;
@@ -71,7 +72,7 @@ pub struct Timed {
 
 pub(crate) struct Processor<'a>(pub &'a Cpu, pub &'a Memory);
 
-impl Guest for Processor<'_> {
+impl BlockState for Processor<'_> {
     #[inline]
     fn gpr(&self, number: usize) -> u32 {
         self.0.gpr(number)
@@ -115,6 +116,79 @@ impl Timer {
             model.disable_memo();
         }
         Some(Box::new(Self(model)))
+    }
+
+    /// Has the model record `call`.
+    pub fn watch(&mut self, call: &Call, symbols: Symbols) -> Result<(), String> {
+        self.0.watch(Watch {
+            entry: Pc(find_function(symbols, &call.function)?.0),
+            call: call.number,
+            instructions: call.instructions,
+        });
+        Ok(())
+    }
+
+    pub fn timed(&self, symbols: Symbols) -> Timed {
+        let model = &self.0;
+        let function_at = |pc: Pc| {
+            let (code, name) = symbols.function_at(Address(pc.0))?;
+            Some(Function {
+                start: Pc(code.start.0),
+                name: short_name(name),
+            })
+        };
+        let wholes = LazyCell::new(|| async_parts::wholes(symbols.fragments));
+        let whole_at = |pc: Pc| {
+            let part = function_at(pc)?;
+            Some(match wholes.get(&Address(part.start.0)) {
+                Some(&(start, name)) => Function {
+                    start: Pc(start.0),
+                    name: name.into(),
+                },
+                None => part,
+            })
+        };
+        Timed {
+            stats: model.stats(),
+            profile: model.profile(whole_at),
+            pipeline: model
+                .view()
+                .map(|view| view.chart(function_at).ok_or(view.calls())),
+        }
+    }
+}
+
+fn find_function(symbols: Symbols, wanted: &str) -> Result<Address, String> {
+    if let Some(Ok(address)) = wanted
+        .strip_prefix("0x")
+        .map(|hex| u32::from_str_radix(hex, 16))
+    {
+        return Ok(Address(address));
+    }
+    let in_fragments = symbols
+        .fragments
+        .all
+        .iter()
+        .flat_map(|fragment| fragment.functions());
+    let all = in_fragments.chain(symbols.calls.guest_routines());
+    // A profile shows the short names.
+    let is_it = |name: &str| name == wanted || short_name(name) == wanted;
+    let mut found: Vec<_> =
+        (all.filter(|(_, name)| name.contains(wanted) || is_it(name))).collect();
+    if found.iter().any(|(_, name)| is_it(name)) {
+        found.retain(|(_, name)| is_it(name));
+    }
+    match found[..] {
+        [] => Err(format!("no function's name has `{wanted}` in it")),
+        [(code, _)] => Ok(code.start),
+        _ => {
+            let shown = found.iter().take(CANDIDATES_SHOWN);
+            let list = shown.map(|(code, name)| format!("\n  {} {}", code.start, printable(name)));
+            let (count, list) = (found.len(), list.collect::<String>());
+            Err(format!(
+                "`{wanted}` could be {count} functions; give more of the name, or an address:{list}"
+            ))
+        }
     }
 }
 
@@ -179,102 +253,6 @@ impl RouteMeter for Timer {
 
     fn forget(&mut self) {
         self.0.forget_routes();
-    }
-}
-
-impl Emulator {
-    /// The model's counts so far, if timing is on.
-    pub fn stats(&self) -> Option<Stats> {
-        Some(self.machine.meter::<Timer>()?.0.stats())
-    }
-
-    /// Tells the model which task is about to run.
-    pub(crate) fn time_current_task(&mut self) {
-        if let Some(Timer(model)) = self.machine.meter_mut() {
-            model.set_task(self.toolbox.state.kernel.current().0);
-        }
-    }
-
-    /// Has the model record `call`.
-    pub(crate) fn watch_call(&mut self, call: &Call) -> Result<(), String> {
-        let entry = Pc(self.find_function(&call.function)?.0);
-        if let Some(Timer(model)) = self.machine.meter_mut() {
-            model.watch(Watch {
-                entry,
-                call: call.number,
-                instructions: call.instructions,
-            });
-        }
-        Ok(())
-    }
-
-    fn find_function(&self, wanted: &str) -> Result<Address, String> {
-        if let Some(Ok(address)) = wanted
-            .strip_prefix("0x")
-            .map(|hex| u32::from_str_radix(hex, 16))
-        {
-            return Ok(Address(address));
-        }
-        let in_fragments = self
-            .fragments
-            .all
-            .iter()
-            .flat_map(|fragment| fragment.functions());
-        let all = in_fragments.chain(self.toolbox.calls.guest_routines());
-        // A profile shows the short names.
-        let is_it = |name: &str| name == wanted || short_name(name) == wanted;
-        let mut found: Vec<_> =
-            (all.filter(|(_, name)| name.contains(wanted) || is_it(name))).collect();
-        if found.iter().any(|(_, name)| is_it(name)) {
-            found.retain(|(_, name)| is_it(name));
-        }
-        match found[..] {
-            [] => Err(format!("no function's name has `{wanted}` in it")),
-            [(code, _)] => Ok(code.start),
-            _ => {
-                let shown = found.iter().take(CANDIDATES_SHOWN);
-                let list = shown.map(|(code, name)| {
-                    format!("\n  {} {}", code.start, name.replace(char::is_control, "?"))
-                });
-                let (count, list) = (found.len(), list.collect::<String>());
-                Err(format!(
-                    "`{wanted}` could be {count} functions; give more of the name, or an address:{list}"
-                ))
-            }
-        }
-    }
-
-    pub(crate) fn timed(&self) -> Option<Box<Timed>> {
-        let Timer(model) = self.machine.meter()?;
-        let symbols = Symbols {
-            fragments: &self.fragments,
-            calls: &self.toolbox.calls,
-        };
-        let function_at = |pc: Pc| {
-            let (code, name) = symbols.function_at(Address(pc.0))?;
-            Some(Function {
-                start: Pc(code.start.0),
-                name: short_name(name),
-            })
-        };
-        let wholes = LazyCell::new(|| async_parts::wholes(&self.fragments));
-        let whole_at = |pc: Pc| {
-            let part = function_at(pc)?;
-            Some(match wholes.get(&Address(part.start.0)) {
-                Some(&(start, name)) => Function {
-                    start: Pc(start.0),
-                    name: name.into(),
-                },
-                None => part,
-            })
-        };
-        Some(Box::new(Timed {
-            stats: model.stats(),
-            profile: model.profile(whole_at),
-            pipeline: model
-                .view()
-                .map(|view| view.chart(function_at).ok_or(view.calls())),
-        }))
     }
 }
 

@@ -41,8 +41,5 @@ pub fn junit(summary: &Summary) -> String {
 }
 
 fn escape(text: &str) -> String {
-    (text::printable(text.as_bytes()).replace('&', "&amp;"))
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
+    swift9_formats::text::xml(&text::spelled_out(text.as_bytes()))
 }

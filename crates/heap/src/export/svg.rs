@@ -4,6 +4,8 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 
+use swift9_formats::text::{printable, xml};
+
 use super::Graph;
 use super::layout::{self, Arrow, HEADING, MARGIN, Outline, Point, ROW};
 use crate::graph::{Edge, Holder, NodeId};
@@ -50,8 +52,8 @@ fn write_text(
     style: &str,
     text: &str,
 ) -> io::Result<()> {
-    let text = crate::types::printable(text);
-    let text = (text.replace('&', "&amp;").replace('<', "&lt;")).replace('>', "&gt;");
+    let text = printable(text);
+    let text = xml(&text);
     writeln!(out, r#"<text x="{x}" y="{y}"{style}>{text}</text>"#)
 }
 

@@ -3,16 +3,15 @@
 use rustc_hash::FxHashMap;
 use swift9_abi::Addr;
 use swift9_emulator::{Emulator, Ending, Survey, TaskId};
+use swift9_formats::text::printable;
+use swift9_machine::stack::RED_ZONE;
 use swift9_machine::{Address, Region};
 use swift9_toolbox::Owner;
 
 use super::{
     Block, Call, Foreign, Held, Origin, Recorder, Role, Segment, Snapshot, Variable, scheduler,
 };
-use crate::types::printable;
 
-/// The room below a stack pointer that a leaf function may be using.
-const RED_ZONE: u32 = 224;
 /// The first of the registers that a call leaves as they were.
 const FIRST_PRESERVED: usize = 13;
 

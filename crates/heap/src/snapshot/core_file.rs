@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use swift9_abi::Addr;
+use swift9_formats::text::printable;
 
 use super::{Block, Call, Foreign, Held, Origin, Role, Segment, Snapshot, Variable};
 
@@ -110,9 +111,7 @@ impl<'a> Reader<'a> {
     }
 
     fn text(&mut self) -> Result<String> {
-        Ok(crate::types::printable(&String::from_utf8_lossy(
-            self.bytes()?,
-        )))
+        Ok(printable(&String::from_utf8_lossy(self.bytes()?)))
     }
 
     fn choice<T: Copy>(&mut self, all: &[T]) -> Result<T> {

@@ -4,15 +4,13 @@
 //! They own nothing: a task that runs, or is ready to, is known by its state.
 
 use swift9_emulator::Survey;
-use swift9_machine::Address;
+use swift9_machine::{Address, stack};
 
 use super::Segment;
 
 /// The loop that takes jobs from the queues, and the innermost function that it runs one with.
 const OUTERMOST: &str = "swift9_runtime::concurrency::scheduler::serve";
 const INNERMOST: &str = "swift9_runtime::concurrency::transfer::run_async";
-/// Where a function's callee saves the address that it returns to.
-const SAVED_LR: u32 = 8;
 /// A linkage area and eight words of parameters.
 const CALLEES_ROOM: usize = 56;
 const SMALLEST_FRAME: u32 = 64;
@@ -21,11 +19,10 @@ const MAX_BETWEEN: usize = 2;
 
 /// Zeroes those frames in the copy of a stack whose pointer is `sp`.
 pub(super) fn blank_frames(survey: &Survey, sp: Address, stack: &mut Segment) {
-    let read = |at: Address| survey.memory.read::<Address>(at.cast()).ok();
-    let chain = std::iter::successors(Some(sp), |&frame| read(frame).filter(|&up| up > frame));
-    let frames: Vec<_> = chain.collect();
+    let frames = Vec::from_iter(stack::frames(survey.memory, sp));
     let is_in = |function: &str, frame: Address| {
-        let named = read(frame + SAVED_LR).and_then(|lr| survey.frames(&[lr]).pop()?.function);
+        let named = stack::saved_lr(survey.memory, frame)
+            .and_then(|lr| survey.frames(&[lr]).pop()?.function);
         named.is_some_and(|(name, _)| name == function)
     };
     // Only the program's start lies outside the scheduler.

@@ -1,8 +1,8 @@
 //! Works out types and their layouts from the program's reflection records.
 
 mod enums;
+mod index;
 mod instance;
-mod program;
 mod shape;
 mod substitute;
 mod tasks;
@@ -15,8 +15,8 @@ use swift9_abi::records::{Context, Metadata};
 use swift9_abi::types::TypeRef;
 
 use crate::Snapshot;
+pub use index::TypeIndex;
 pub use instance::{Instance, Sort, Tail};
-pub use program::Program;
 pub use shape::{Form, Link, Member, Shape, Style, number};
 pub use substitute::Scope;
 
@@ -39,13 +39,13 @@ enum Key {
 impl Snapshot {
     /// The qualified name of each class that the program has, without generic arguments.
     pub fn class_names(&self) -> Vec<String> {
-        Program::new(self).class_names()
+        TypeIndex::new(self).class_names()
     }
 }
 
 /// The layouts of one program, computed as they are needed.
 pub struct Layouts<'a> {
-    pub program: Rc<Program<'a>>,
+    pub program: Rc<TypeIndex<'a>>,
     /// Each entry keeps its type, so that no other takes its address.
     shapes: FxHashMap<Key, (TypeRef, Result<Rc<Shape>, Unknown>)>,
     /// By metadata, and by those words of the object that the layout depends on.
@@ -56,7 +56,7 @@ pub struct Layouts<'a> {
 impl<'a> Layouts<'a> {
     pub fn new(snapshot: &'a Snapshot) -> Self {
         Self {
-            program: Rc::new(Program::new(snapshot)),
+            program: Rc::new(TypeIndex::new(snapshot)),
             shapes: FxHashMap::default(),
             instances: FxHashMap::default(),
             depth: 0,
@@ -78,10 +78,4 @@ impl<'a> Layouts<'a> {
         // Once the allowance has run out, reads give zero, and so nothing can be trusted.
         self.program.spend(0).and(result)
     }
-}
-
-/// `text` without the control characters that would steer a terminal or break XML.
-pub fn printable(text: &str) -> String {
-    let is_unsafe = |c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}');
-    text.replace(is_unsafe, "\u{FFFD}")
 }

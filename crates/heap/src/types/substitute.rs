@@ -6,6 +6,7 @@ use swift9_abi::Memory;
 use swift9_abi::records::{ClassDescriptor, Conformance, Context, ContextKind};
 use swift9_abi::records::{MangledName, Metadata, Protocol};
 use swift9_abi::types::{Element, Type, TypeRef};
+use swift9_formats::text::printable;
 
 use super::{Layouts, Unknown};
 
@@ -58,9 +59,8 @@ impl Layouts<'_> {
 
     pub(super) fn parse(&self, name: Option<MangledName>) -> Result<TypeRef, Unknown> {
         let name = name.ok_or("a field's type is not recorded")?;
-        (self.program.types().parse(name)).map_err(|error| {
-            super::printable(&format!("a field's type is unreadable: {error}")).into()
-        })
+        (self.program.types().parse(name))
+            .map_err(|error| printable(&format!("a field's type is unreadable: {error}")).into())
     }
 
     /// The outermost structure of `ty`, if it is metadata that has any.

@@ -7,6 +7,7 @@ use swift9_abi::records::{self, Container, Context, ContextKind, Fields, Kind, M
 use swift9_abi::records::{Field, function_flags};
 use swift9_abi::types::{Builtin, Element, Type, TypeRef};
 use swift9_abi::{Addr, Memory};
+use swift9_formats::text::printable;
 
 use super::enums::Case;
 use super::substitute::Scope;
@@ -187,7 +188,7 @@ impl Layouts<'_> {
             let (ty, shape) = lay_out(self, &element.ty)?;
             let name = match element.label.as_str() {
                 "" => index.to_string(),
-                label => super::printable(label),
+                label => printable(label),
             };
             Ok(Member::unplaced(name, ty, shape, false))
         });

@@ -15,8 +15,9 @@ use swift9_abi::Addr;
 use swift9_abi::records::{Context, Metadata};
 use swift9_abi::types::{self, TypeRef};
 use swift9_emulator::decode_count_word;
+use swift9_formats::text::printable;
 
-use crate::types::{Member, Scope, Shape, Unknown, printable};
+use crate::types::{Member, Scope, Shape, Unknown};
 use crate::{Header, Heap, Snapshot};
 pub use collections::Elements;
 pub use content::{Content, Object};
@@ -160,7 +161,7 @@ impl<'a> Values<'a> {
         ty.value(&object.0.to_be_bytes(), None)
     }
 
-    fn program(&self) -> Rc<crate::types::Program<'a>> {
+    fn program(&self) -> Rc<crate::types::TypeIndex<'a>> {
         self.heap.layouts.borrow().program.clone()
     }
 

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 use swift9_abi::Memory;
 use swift9_abi::records::{Context, ContextKind, Protocol, Signature, function_flags};
 use swift9_abi::types::{Element, Ownership, Type, TypeRef};
+use swift9_formats::text::printable;
 
 use super::{Surroundings, Values};
-use crate::types::{MAX_DEPTH, printable};
+use crate::types::MAX_DEPTH;
 
 /// The most types that one name may be made of, with its aliases spelled out.
 const MAX_PARTS: u32 = 4096;

@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Write};
 
+use swift9_formats::text::printable;
+
 use super::{Content, Elements, Object, Value, Values};
-use crate::types::printable;
 use crate::{Header, State};
 
 /// The most elements of one collection, and about the most characters in all, that are shown.

@@ -1,11 +1,11 @@
 //! `swift9 completions`.
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::Context;
 use clap::CommandFactory;
 use clap_complete::Shell;
+
+use super::print::print;
 
 /// The arguments of `swift9 completions`.
 #[derive(clap::Args)]
@@ -24,9 +24,6 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
         "swift9",
         &mut script,
     );
-    match io::stdout().write_all(&script) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
-        result => result.context("standard output")?,
-    }
+    print(script)?;
     Ok(ExitCode::SUCCESS)
 }

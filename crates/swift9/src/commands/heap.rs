@@ -1,6 +1,6 @@
 //! `swift9 heap`.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -9,6 +9,7 @@ use swift9_heap::{Addr, Heap, Selection, Snapshot};
 
 use super::leaks::{EXIT_LEAKED, warn_of_problems};
 use super::outputs::Guard;
+use super::print::print;
 
 /// The arguments of `swift9 heap`. With no option it gives totals by type.
 #[derive(clap::Args)]
@@ -83,11 +84,7 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
     let leaked = leaked.with_context(|| args.core.display().to_string())?;
     match &args.output {
         Some(path) => swift9_toolchain::write_atomically(path, &answer)?,
-        None => match io::stdout().write_all(&answer) {
-            // A reader such as `head` has seen all that it wants.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
-            written => written.context("standard output")?,
-        },
+        None => print(answer)?,
     }
     Ok(ExitCode::from(if leaked { EXIT_LEAKED } else { 0 }))
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use swift9_emulator::timing::Mac;
+use swift9_formats::text::printable;
 
 const VERSION: u32 = 1;
 const MAX_FILE_SIZE: u64 = 64 << 10;
@@ -55,7 +56,7 @@ fn read(path: &str) -> Result<Mac> {
     // A command reads one or two, and they last as long as it does.
     checked(Mac {
         name: path.to_owned().leak(),
-        description: it.description.replace(char::is_control, "?").leak(),
+        description: printable(&it.description).leak(),
         bus_khz: it.bus_khz,
         half_multiplier: it.half_multiplier,
         l2_bytes: it.l2_bytes,

@@ -14,6 +14,7 @@ mod leaks;
 mod machine;
 mod outputs;
 mod package;
+mod print;
 mod run;
 mod runtimes;
 mod screen;

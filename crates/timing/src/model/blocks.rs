@@ -9,7 +9,7 @@ use super::transitions::SegmentId;
 use crate::decode::{Op, Operand, decode};
 use crate::operands::Slice;
 use crate::predictor::Site;
-use crate::{Detail, Guest, Pc};
+use crate::{BlockState, Detail, Pc};
 
 /// More than a block can have.
 const SEGMENTS_PER_BLOCK: u32 = 128;
@@ -126,7 +126,7 @@ impl Blocks {
     }
 
     /// The block of `len` instructions that the guest has at `start`.
-    pub fn find(&mut self, start: Pc, len: u32, guest: &impl Guest) -> Header {
+    pub fn find(&mut self, start: Pc, len: u32, guest: &impl BlockState) -> Header {
         let words = (0..len).map(|index| guest.load(start.after(index).0, 4));
         let writable = guest.is_writable(start);
         let known = self

@@ -27,7 +27,7 @@ use crate::pipeline::{Events, Pipeline, State};
 use crate::predictor::{Predictor, Site};
 use crate::profile::Recorder;
 use crate::stats::Tally;
-use crate::{Function, Guest, Mac, Pc, Profile, Stats, View, Watch};
+use crate::{BlockState, Function, Mac, Pc, Profile, Stats, View, Watch};
 
 /// The nominal cost of a call that the host serves, and the bytes that it writes in each further cycle.
 const HOST_CALL_CYCLES: u64 = 50;
@@ -69,7 +69,7 @@ pub struct Model {
     routes: Vec<Route>,
     shortcuts: Shortcuts,
     /// Whether any of the next three is set.
-    attended: bool,
+    is_block_by_block: bool,
     /// The pipeline, if the memo is not to be used.
     plain: Option<Box<State>>,
     recorder: Option<Box<Recorder>>,
@@ -99,7 +99,7 @@ impl Model {
             memo: Memo::new(),
             routes: Vec::new(),
             shortcuts: Shortcuts::new(),
-            attended: false,
+            is_block_by_block: false,
             plain: None,
             recorder: None,
             view: None,
@@ -118,19 +118,19 @@ impl Model {
     pub fn disable_memo(&mut self) {
         self.plain
             .get_or_insert_with(|| Box::new(self.memo.state()));
-        self.attended = true;
+        self.is_block_by_block = true;
     }
 
     /// From now on, records cycles by call stack.
     pub fn start_profile(&mut self) {
         self.recorder = Some(Box::default());
-        self.attended = true;
+        self.is_block_by_block = true;
     }
 
     /// Records the stages of each instruction in one call of a function.
     pub fn watch(&mut self, watch: Watch) {
         self.view = Some(Box::new(View::new(watch)));
-        self.attended = true;
+        self.is_block_by_block = true;
     }
 
     /// Says whose call stack the next blocks are on.
@@ -145,7 +145,12 @@ impl Model {
     /// If an operand of theirs cannot be worked out, they are declined, with
     /// how many must first be entered and run one at a time.
     #[inline(always)]
-    pub fn enter(&mut self, start: Pc, len: u32, guest: &impl Guest) -> Result<(), NonZeroU32> {
+    pub fn enter(
+        &mut self,
+        start: Pc,
+        len: u32,
+        guest: &impl BlockState,
+    ) -> Result<(), NonZeroU32> {
         if self.running.len != 0 {
             self.time(self.running, start);
         } else if start != self.expected {
@@ -162,7 +167,7 @@ impl Model {
     /// Does what [`Self::enter`] would for each of `blocks`, an address and a length, but after
     /// they have run. So timing must not be exact, and none of them may be writable.
     #[inline]
-    pub fn enter_all(&mut self, blocks: impl Iterator<Item = (Pc, u32)>, guest: &impl Guest) {
+    pub fn enter_all(&mut self, blocks: impl Iterator<Item = (Pc, u32)>, guest: &impl BlockState) {
         assert_eq!(self.detail, Detail::Pipeline);
         for (start, len) in blocks {
             self.enter(start, len, guest).expect("it needs no operands");
@@ -229,7 +234,7 @@ impl Model {
     }
 
     #[inline(always)]
-    fn set_running(&mut self, start: Pc, len: u32, guest: &impl Guest) {
+    fn set_running(&mut self, start: Pc, len: u32, guest: &impl BlockState) {
         match self.blocks.recent(start, len) {
             Some(block) => self.running = *block,
             None => self.running = self.find(start, len, guest),
@@ -244,7 +249,7 @@ impl Model {
 
     #[cold]
     #[inline(never)]
-    fn find(&mut self, start: Pc, len: u32, guest: &impl Guest) -> Header {
+    fn find(&mut self, start: Pc, len: u32, guest: &impl BlockState) -> Header {
         assert!(len <= Self::MAX_BLOCK);
         if self.blocks.is_full() && self.routes.is_empty() {
             self.forget_routes();
@@ -253,7 +258,7 @@ impl Model {
     }
 
     #[inline(never)]
-    fn find_operands(&mut self, guest: &impl Guest) -> Result<(), NonZeroU32> {
+    fn find_operands(&mut self, guest: &impl BlockState) -> Result<(), NonZeroU32> {
         let block = self.blocks.get(self.running.id);
         let mut found = block.slice().evaluate(guest, &mut self.operands);
         if found.is_err() && !block.slice().follows_stores {
@@ -290,7 +295,7 @@ impl Model {
 
     #[inline(always)]
     fn time(&mut self, block: Header, next: Pc) {
-        if self.attended {
+        if self.is_block_by_block {
             self.time_attended(block, next);
         } else {
             self.time_from_memo(block, next);
@@ -341,9 +346,9 @@ impl Model {
                 Operand::None | Operand::Barrier => {}
             }
             let (mac, tally) = (&self.mac, &mut self.tally);
-            let passage = Pipeline { mac, state, tally }.step(pc, &op, &events);
+            let stage_cycles = Pipeline { mac, state, tally }.step(pc, &op, &events);
             if let Some(view) = &mut self.view {
-                view.record(pc, &op, &events, passage.shifted(origin));
+                view.record(pc, &op, &events, stage_cycles.shifted(origin));
             }
         }
         self.cycles = (origin + state.now) as u64;

@@ -217,7 +217,7 @@ impl Model {
         };
         self.resume_at(start_of(self, log));
         loop {
-            if !self.attended {
+            if !self.is_block_by_block {
                 log = self.replay_quickly(log);
             }
             let Some((&id, rest)) = log.split_first() else {
@@ -226,7 +226,7 @@ impl Model {
             let route = &mut self.routes[id as usize];
             let mut operands;
             (operands, log) = rest.split_at(route.operands);
-            if !self.attended {
+            if !self.is_block_by_block {
                 route.prepare(&self.blocks, &mut self.hierarchy, &mut self.predictor);
             }
             for index in 0..route.legs.len() {

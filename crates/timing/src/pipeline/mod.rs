@@ -58,7 +58,7 @@ impl Events {
 
 /// The cycles in which an instruction reached each stage.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Passage {
+pub struct StageCycles {
     pub fetch: Cycle,
     /// None for a taken branch that is folded.
     pub dispatch: Option<Cycle>,
@@ -72,7 +72,7 @@ pub struct Passage {
     pub mispredicted: bool,
 }
 
-impl Passage {
+impl StageCycles {
     /// The same, so many cycles later.
     pub fn shifted(self, by: Cycle) -> Self {
         Self {
@@ -123,7 +123,7 @@ pub struct Pipeline<'a> {
 
 impl Pipeline<'_> {
     /// Runs the instruction `op`, which is at `pc`.
-    pub fn step(&mut self, pc: Pc, op: &Op, events: &Events) -> Passage {
+    pub fn step(&mut self, pc: Pc, op: &Op, events: &Events) -> StageCycles {
         self.tally[Count::Instructions] += 1;
         let fetch = self.fetch(pc, events.fetch);
         if op.is_branch() {
@@ -192,7 +192,7 @@ impl Pipeline<'_> {
         state.instruction_queue.take(cycle + 1);
     }
 
-    fn branch(&mut self, op: &Op, fetch: Cycle, branch: Branch) -> Passage {
+    fn branch(&mut self, op: &Op, fetch: Cycle, branch: Branch) -> StageCycles {
         let seen = self.state.branch_unit.max(fetch + 1);
         let mut execute = self.ready(op.reads.without(RegisterSet::CR), seen);
         let condition = op.reads.within(RegisterSet::CR);
@@ -210,25 +210,25 @@ impl Pipeline<'_> {
         } else {
             self.state.fetch_stall
         };
-        let mut passage = Passage {
+        let mut stage_cycles = StageCycles {
             fetch,
             execute,
             finish,
             mispredicted: wrong,
-            ..Passage::default()
+            ..StageCycles::default()
         };
         if op.writes != RegisterSet::NONE {
             let dispatch = self.dispatch_slot(execute.max(self.state.completion_queue.free(1)));
             self.dispatch(dispatch);
             let complete = self.complete(finish.max(dispatch + 1), 0, true);
             self.account(complete, &[], cause);
-            (passage.dispatch, passage.complete) = (Some(dispatch), Some(complete));
+            (stage_cycles.dispatch, stage_cycles.complete) = (Some(dispatch), Some(complete));
         } else {
             // A branch that is followed leaves the queue at once. Otherwise it uses a dispatch slot.
             if branch.taken() == wrong {
                 let dispatch = self.dispatch_slot(execute);
                 self.dispatch(dispatch);
-                passage.dispatch = Some(dispatch);
+                stage_cycles.dispatch = Some(dispatch);
             }
             self.account(execute, &[], cause);
         }
@@ -253,7 +253,7 @@ impl Pipeline<'_> {
         ] {
             self.tally[count] += u64::from(happened);
         }
-        passage
+        stage_cycles
     }
 
     /// Chooses a unit, and the cycle from `earliest` on in which it accepts the instruction.
@@ -277,7 +277,7 @@ impl Pipeline<'_> {
         }
     }
 
-    fn execute(&mut self, op: &Op, fetch: Cycle, events: &Events) -> Passage {
+    fn execute(&mut self, op: &Op, fetch: Cycle, events: &Events) -> StageCycles {
         // A load of many registers goes through the renames in turn.
         let results = (op.writes | op.updates)
             .within(RegisterSet::GPRS)
@@ -371,7 +371,7 @@ impl Pipeline<'_> {
             self.redirect(complete + 1, FETCH_WIDTH, Stall::Serialisation);
         }
         let (dispatch, station, complete) = (Some(dispatch), Some(station), Some(complete));
-        Passage {
+        StageCycles {
             fetch,
             dispatch,
             station,

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use swift9_formats::text::{printable, xml};
+
 use super::{HOST_FRAME, Profile};
 use crate::stats::percent;
 
@@ -43,7 +45,7 @@ impl Profile {
              <text x=\"{MARGIN}\" y=\"20\" font-size=\"16\">{}</text>\n\
              <text x=\"{MARGIN}\" y=\"38\" fill=\"#555\">{} modelled cycles, and {host} nominal ones \
              for calls that the host served (blue)</text>\n",
-            escape(title),
+            xml(&printable(title)),
             all - host,
         );
         for frame in frames {
@@ -56,7 +58,7 @@ impl Profile {
                 svg,
                 "<g><title>{}: {} cycles, {:.2}%</title>\
                  <rect x=\"{x:.1}\" y=\"{y}\" width=\"{width:.1}\" height=\"{}\" fill=\"{}\" stroke=\"white\" stroke-width=\"0.5\"/>",
-                escape(&frame.name),
+                xml(&printable(&frame.name)),
                 frame.cycles,
                 percent(frame.cycles, all),
                 ROW - 1,
@@ -68,7 +70,7 @@ impl Profile {
                     "<text x=\"{:.1}\" y=\"{}\">{}</text>",
                     x + 3.0,
                     y + 13,
-                    escape(&label)
+                    xml(&printable(&label))
                 );
             }
             svg += "</g>\n";
@@ -144,12 +146,4 @@ fn colour(frame: &Frame) -> String {
         140 + hash / 21 % 85,
         80 + hash / 2000 % 50
     )
-}
-
-/// `text` as XML character data.
-fn escape(text: &str) -> String {
-    let text = super::printable(text);
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
 }

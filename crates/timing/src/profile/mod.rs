@@ -10,6 +10,8 @@ use std::ops::AddAssign;
 
 pub(crate) use recorder::Recorder;
 
+use swift9_formats::text::printable;
+
 use crate::Pc;
 use crate::stats::percent;
 
@@ -23,14 +25,6 @@ pub struct Function {
     pub start: Pc,
     /// Its name, which may be any text.
     pub name: String,
-}
-
-/// `name` without what would break a line or a document, or command a terminal.
-pub(crate) fn printable(name: &str) -> String {
-    name.replace(
-        |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
-        "\u{fffd}",
-    )
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

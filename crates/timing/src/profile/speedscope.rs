@@ -2,7 +2,9 @@
 
 use serde_json::json;
 
-use super::{HOST_FRAME, Profile, printable};
+use swift9_formats::text::printable;
+
+use super::{HOST_FRAME, Profile};
 
 impl Profile {
     /// JSON for speedscope, with a sample for each call stack that is weighted by its cycles.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use powerpc_asm::{Argument, assemble};
-use swift9_timing::{Count, Detail, Guest, Mac, Model, Pc};
+use swift9_timing::{BlockState, Count, Detail, Mac, Model, Pc};
 
 pub const START: Pc = Pc(0x10_0000);
 
@@ -31,7 +31,7 @@ pub struct Still {
     pub writable: bool,
 }
 
-impl Guest for Still {
+impl BlockState for Still {
     fn gpr(&self, number: usize) -> u32 {
         self.gpr[number]
     }

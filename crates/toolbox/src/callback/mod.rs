@@ -1,6 +1,6 @@
 //! Host functions that call back into the guest, such as `qsort`.
 //!
-//! Such a function is an `async fn` whose first parameter is a [`Guest`]. The program really calls
+//! Such a function is an `async fn` whose first parameter is a [`Reentry`]. The program really calls
 //! a short guest routine, the *driver*, which alternates between the function's gate and the call
 //! that the function is waiting for. So a callback is ordinary guest code on its caller's stack: it
 //! can be preempted, stepped and unwound, and may recurse or never return.
@@ -72,9 +72,9 @@ struct Link {
 
 /// How a function that calls back reaches the machine.
 #[derive(Clone)]
-pub struct Guest(Rc<Link>);
+pub struct Reentry(Rc<Link>);
 
-impl Guest {
+impl Reentry {
     /// Lends the call's surroundings, which cannot be kept across an `await`.
     pub fn with<R>(&self, body: impl FnOnce(&mut Env) -> R) -> R {
         let env = self
@@ -236,11 +236,11 @@ impl Returned for f64 {
 /// A function that has its arguments, and gives its result to the guest when it ends.
 pub type Job = Pin<Box<dyn Future<Output = Result<(), Halt>>>>;
 /// Reads a function's arguments, and makes its job.
-pub type Start = fn(&mut Env, Guest) -> Result<Job, Halt>;
+pub type Start = fn(&mut Env, Reentry) -> Result<Job, Halt>;
 
 /// An `async fn` that the guest can call. `Parameters` only tells the arities apart.
 pub trait CallingFunction<Parameters> {
-    fn start(self, env: &mut Env, guest: Guest) -> Result<Job, Halt>;
+    fn start(self, env: &mut Env, guest: Reentry) -> Result<Job, Halt>;
 }
 
 macro_rules! arities {
@@ -254,10 +254,10 @@ macro_rules! arities {
 
         impl<F, W, $($P: Argument),*> CallingFunction<($($P,)*)> for F
         where
-            F: Fn(Guest, $($P),*) -> W,
+            F: Fn(Reentry, $($P),*) -> W,
             W: Future<Output: Return> + 'static,
         {
-            fn start(self, env: &mut Env, guest: Guest) -> Result<Job, Halt> {
+            fn start(self, env: &mut Env, guest: Reentry) -> Result<Job, Halt> {
                 let mut _arguments = VarArgs::above(guest.0.caller);
                 $(let $P: $P = _arguments.next(env)?;)*
                 if let Some(line) = &mut env.trace {
@@ -281,7 +281,7 @@ arities! {
 
 /// The functions that are waiting for the guest, each by its caller's frame.
 #[derive(Default)]
-pub(crate) struct Running(RefCell<BTreeMap<Address, (Guest, Job)>>);
+pub(crate) struct Running(RefCell<BTreeMap<Address, (Reentry, Job)>>);
 
 impl Running {
     /// Serves the gate that a driver calls.
@@ -296,14 +296,14 @@ impl Running {
                     .extract_if(stack.start..caller, |_, _| true)
                     .for_each(drop);
             }
-            let guest = Guest(Rc::new(Link {
+            let guest = Reentry(Rc::new(Link {
                 caller,
                 env: Cell::new(None),
                 question: Cell::new(None),
             }));
             running.insert(caller, (guest.clone(), start(env, guest)?));
         }
-        let (Guest(link), job) = (running.get_mut(&caller)).ok_or_else(|| {
+        let (Reentry(link), job) = (running.get_mut(&caller)).ok_or_else(|| {
             Halt::Misuse("a callback returned twice, or damaged the stack".into())
         })?;
         link.env.set(Some(NonNull::from(&mut *env).cast()));

@@ -48,7 +48,7 @@ impl Host for Server {
 }
 
 /// Ten words, of which the last two are on the stack.
-async fn twice(guest: Guest, function: Address) -> Result<f64, Halt> {
+async fn twice(guest: Reentry, function: Address) -> Result<f64, Halt> {
     let mut sum = 0.0;
     for x in [0.5, 0.25] {
         sum += guest

@@ -3,7 +3,7 @@
 use swift9_formats::{OsType, mac_roman};
 use swift9_machine::{Address, Ptr};
 
-use crate::callback::Guest;
+use crate::callback::Reentry;
 use crate::errors::*;
 use crate::library::{Export, functions};
 use crate::loader::{ConnectionId, NotFound, Question};
@@ -20,7 +20,7 @@ const ARCHITECTURES: [[u8; 4]; 2] = [*b"pwpc", *b"????"];
 
 /// Opens the library, and then runs the init routines of what that has loaded.
 async fn GetSharedLibrary(
-    guest: Guest,
+    guest: Reentry,
     name: Str255,
     architecture: OsType,
     options: u32,

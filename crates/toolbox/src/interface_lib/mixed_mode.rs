@@ -5,7 +5,7 @@ use swift9_machine::{Address, BadAccess};
 
 use super::memory::{DisposePtr, NewPtr};
 use crate::abi::VarArgs;
-use crate::callback::Guest;
+use crate::callback::Reentry;
 use crate::library::{Export, functions};
 use crate::record::records;
 use crate::{Env, Halt};
@@ -109,7 +109,7 @@ pub fn routine_of(env: &Env, pointer: Address) -> Result<Address, Halt> {
 
 /// Between PowerPC routines the arguments go through as they are, whatever the convention.
 async fn CallUniversalProc(
-    guest: Guest,
+    guest: Reentry,
     pointer: Address,
     _info: u32,
     mut rest: VarArgs,

@@ -3,7 +3,7 @@
 use swift9_machine::Address;
 
 use super::{mixed_mode, time};
-use crate::callback::Guest;
+use crate::callback::Reentry;
 use crate::errors::{Outcome, memFullErr, qErr};
 use crate::library::{Export, functions};
 use crate::mp_library::{self, Deadline};
@@ -36,7 +36,7 @@ fn arm(env: &mut Env, handler: Option<TransitionVector>) -> Outcome {
     Ok(())
 }
 
-async fn VInstall(guest: Guest, task: VBLTask) -> Outcome {
+async fn VInstall(guest: Reentry, task: VBLTask) -> Outcome {
     let handler = guest.system_function("DoVBLTask").await?;
     guest.with(|env| {
         env.get(task.vblCount())?;
@@ -57,7 +57,7 @@ fn VRemove(env: &mut Env, task: VBLTask) -> Outcome {
 }
 
 /// A routine that is to run again sets its count again.
-async fn DoVBLTask(guest: Guest) -> Outcome {
+async fn DoVBLTask(guest: Reentry) -> Outcome {
     for task in guest.with(|env| env.state.retrace.tasks.clone()) {
         let routine = guest.with(|env| -> Result<_, Halt> {
             let count = if env.state.retrace.tasks.contains(&task) {

@@ -3,7 +3,7 @@
 use swift9_machine::{BadAccess, Ptr};
 
 use crate::Env;
-use crate::callback::Guest;
+use crate::callback::Reentry;
 use crate::library::{Export, functions};
 use crate::mp_library::{self, Duration, kDurationForever};
 
@@ -66,7 +66,7 @@ fn Microseconds(env: &mut Env, result: Ptr<u64>) -> Result<(), BadAccess> {
     env.set(result, now)
 }
 
-async fn Delay(guest: Guest, ticks: u32, end: Ptr<u32>) -> Result<(), BadAccess> {
+async fn Delay(guest: Reentry, ticks: u32, end: Ptr<u32>) -> Result<(), BadAccess> {
     guest.with(|env| mp_library::sleep(env, u64::from(ticks) * MICROSECONDS_PER_TICK));
     guest.pause().await;
     guest.with(|env| {

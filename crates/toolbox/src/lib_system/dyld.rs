@@ -2,7 +2,7 @@
 
 use swift9_machine::{Address, BadAccess, Ptr};
 
-use crate::callback::Guest;
+use crate::callback::Reentry;
 use crate::library::{Export, functions};
 use crate::loader::Question;
 use crate::{Env, Halt};
@@ -70,7 +70,7 @@ fn _dyld_get_image_name(env: &mut Env, index: u32) -> Result<Address, BadAccess>
     }
 }
 
-async fn _dyld_register_func_for_add_image(guest: Guest, function: Address) -> Result<(), Halt> {
+async fn _dyld_register_func_for_add_image(guest: Reentry, function: Address) -> Result<(), Halt> {
     let header = guest
         .ask(Question::DarwinSymbol(HEADER.into()))
         .await

@@ -9,7 +9,7 @@ use swift9_machine::Address;
 
 use super::kernel::{Awaited, Deadline};
 use super::{Kernel, Task, TaskId, tasks};
-use crate::callback::Guest;
+use crate::callback::Reentry;
 use crate::errors::noErr;
 use crate::library::{Export, functions};
 use crate::{Clock, Env, Halt, TransitionVector};
@@ -137,7 +137,7 @@ pub fn interrupt_at(
 }
 
 async fn MPRemoteCall(
-    guest: Guest,
+    guest: Reentry,
     routine: Address,
     parameter: Address,
     context: u8,

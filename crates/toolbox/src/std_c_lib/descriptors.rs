@@ -21,7 +21,7 @@ pub const EXPORTS: &[Export] = functions![
 /// Where the bytes to be written are.
 pub enum Source<'a> {
     Host(&'a [u8]),
-    Guest(Address, u32),
+    Reentry(Address, u32),
 }
 
 /// A failure that the guest is told of, inside one that ends the run.
@@ -31,7 +31,7 @@ pub fn write_all(env: &mut Env, descriptor: Descriptor, source: Source) -> Outco
     let now = env.file_date();
     let bytes = match source {
         Source::Host(bytes) => bytes,
-        Source::Guest(start, len) => env.memory.bytes(start, len)?,
+        Source::Reentry(start, len) => env.memory.bytes(start, len)?,
     };
     let console = &mut env.state.console;
     Ok(match env.state.files.get(descriptor) {
@@ -87,7 +87,7 @@ fn read(env: &mut Env, descriptor: u32, to: Address, limit: u32) -> Result<i32, 
 }
 
 fn write(env: &mut Env, descriptor: u32, from: Address, len: u32) -> Result<i32, Halt> {
-    let written = write_all(env, Descriptor(descriptor), Source::Guest(from, len))?;
+    let written = write_all(env, Descriptor(descriptor), Source::Reentry(from, len))?;
     Ok(or_minus_one(env, written.map(|()| len as i32)))
 }
 

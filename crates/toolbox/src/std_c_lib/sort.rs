@@ -2,7 +2,7 @@
 
 use swift9_machine::{Address, BadAccess};
 
-use crate::callback::Guest;
+use crate::callback::Reentry;
 use crate::library::{Export, functions};
 use crate::{Env, Halt};
 
@@ -16,7 +16,7 @@ fn swap(env: &mut Env, a: Address, b: Address, size: u32) -> Result<(), BadAcces
 
 /// Heapsort, which needs no memory and ends whatever the comparisons say.
 async fn qsort(
-    guest: Guest,
+    guest: Reentry,
     base: Address,
     count: u32,
     size: u32,
@@ -51,7 +51,7 @@ async fn qsort(
 }
 
 async fn bsearch(
-    guest: Guest,
+    guest: Reentry,
     key: Address,
     mut base: Address,
     mut count: u32,

@@ -107,13 +107,13 @@ fn put_byte(env: &mut Env, file: File, byte: u8) -> Result<i32, Halt> {
 
 fn put_string(env: &mut Env, file: File, text: Address) -> Result<i32, Halt> {
     let len = env.memory.c_string(text)?.len() as u32;
-    let written = file.write(env, Source::Guest(text, len))?;
+    let written = file.write(env, Source::Reentry(text, len))?;
     Ok(if written { 0 } else { EOF })
 }
 
 fn fwrite(env: &mut Env, from: Address, size: u32, count: u32, file: Address) -> Result<u32, Halt> {
     let len = size.saturating_mul(count);
-    let written = File::at(env, file)?.write(env, Source::Guest(from, len))?;
+    let written = File::at(env, file)?.write(env, Source::Reentry(from, len))?;
     Ok(if written && len > 0 { count } else { 0 })
 }
 

@@ -4,7 +4,7 @@ mod results;
 
 use std::ffi::OsStr;
 use std::fmt::Write as _;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -12,11 +12,13 @@ use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use swift9_emulator::timing::{Detail, Mac};
 use swift9_emulator::{Emulator, Options, Program, SharedFolder, Stdio};
+use swift9_formats::text::printable;
 use swift9_toolchain::write_atomically;
 
 use self::results::{HEADER, Results};
 use super::outputs::Guard;
 use super::{build, machine};
+use crate::commands::print::print;
 
 const SOURCE: &str = include_str!("kernels.c");
 /// The file that the application writes beside itself.
@@ -52,10 +54,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
             )
         }
     };
-    match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
-        written => written.context("standard output")?,
-    }
+    print(text)?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -126,7 +125,7 @@ fn compare(path: &Path, before: Mac, output: &Path) -> Result<String> {
         );
     }
 
-    let name = before.name.replace(char::is_control, "?");
+    let name = printable(before.name);
     let mut text = format!(
         "{:<20}{:>10}{name:>18}{:>18}\n",
         "Cycles", "hardware", "calibrated"

@@ -4,11 +4,11 @@ mod table;
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{bail, ensure};
 use serde::Serialize;
 use swift9_emulator::timing::{Detail, Mac, Timing};
 use swift9_emulator::{Ending, Program, Runtime, Streams};
@@ -17,6 +17,7 @@ use swift9_toolchain::interrupt;
 
 use super::runtimes::{self, Runtimes};
 use super::{build, machine, run};
+use crate::commands::print::print;
 
 /// The arguments of `swift9 compare`.
 #[derive(clap::Args)]
@@ -156,10 +157,7 @@ pub fn execute(args: Args) -> anyhow::Result<ExitCode> {
         true => serde_json::to_string_pretty(&comparison)? + "\n",
         false => comparison.to_string(),
     };
-    match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
-        written => written.context("standard output")?,
-    }
+    print(text)?;
     Ok(u8::from(!comparison.agree).into())
 }
 

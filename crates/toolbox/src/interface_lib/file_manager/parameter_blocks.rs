@@ -6,7 +6,7 @@ use swift9_machine::{Address, BadAccess};
 
 use super::names::Name;
 use super::{catalog, forks, volumes};
-use crate::callback::Guest;
+use crate::callback::Reentry;
 use crate::clock::START_DATE;
 use crate::errors::*;
 use crate::files::{Entry, Fork, NodeId, Place, RefNum, THE_DRIVE, THE_VOLUME, VOLUME_NAME};
@@ -22,7 +22,7 @@ macro_rules! operations {
         pub const $now: &[Export] =
             functions![$($sync = |env: &mut Env, block: Block| perform(env, block, $operation)),*];
         pub const $later: &[Export] =
-            functions![async: $($async = |guest: Guest, block: Block| complete(guest, block, $operation)),*];
+            functions![async: $($async = |guest: Reentry, block: Block| complete(guest, block, $operation)),*];
     };
 }
 
@@ -181,7 +181,7 @@ fn perform(env: &mut Env, block: Block, operation: Operation) -> Result<OSErr, H
     Ok(result)
 }
 
-async fn complete(guest: Guest, block: Block, operation: Operation) -> Result<OSErr, Halt> {
+async fn complete(guest: Reentry, block: Block, operation: Operation) -> Result<OSErr, Halt> {
     let result = guest.with(|env| perform(env, block, operation))?;
     let completion = guest.with(|env| env.get(block.ioCompletion()))?;
     if !completion.is_null() {

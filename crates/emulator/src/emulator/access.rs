@@ -7,7 +7,8 @@ use swift9_machine::{Address, Gate, Memory, Region, Registers};
 use swift9_toolbox::{State, Streams, TaskId};
 
 use crate::backtrace::SwiftTasks;
-use crate::{Emulator, Runtime, SourceMap, SuspendedTask};
+use crate::timing::{Stats, Timer};
+use crate::{Backtrace, Emulator, Runtime, SourceMap, Survey, SuspendedTask};
 
 /// An application or library in memory.
 pub struct LoadedFragment<'a> {
@@ -29,7 +30,7 @@ impl Emulator {
         self.machine.memory()
     }
 
-    /// The state of the Toolbox.
+    /// The state of the Toolbox, to read. Prefer the narrower methods, such as [`Self::current_task`].
     pub fn toolbox(&self) -> &State {
         &self.toolbox.state
     }
@@ -37,6 +38,21 @@ impl Emulator {
     /// The number of instructions completed.
     pub fn instructions(&self) -> u64 {
         self.machine.instructions()
+    }
+
+    /// See [`Guest::moment`](crate::Guest::moment).
+    pub fn moment(&self) -> u64 {
+        self.observers.moment(self.machine.instructions())
+    }
+
+    /// The model's counts so far, if timing is on.
+    pub fn stats(&self) -> Option<Stats> {
+        Some(self.machine.meter::<Timer>()?.0.stats())
+    }
+
+    /// The task that is running.
+    pub fn current_task(&self) -> TaskId {
+        self.toolbox.state.kernel.current()
     }
 
     /// The application, then its libraries.
@@ -117,15 +133,18 @@ impl Emulator {
 
     /// The registers of one of those tasks.
     pub fn registers(&mut self, task: TaskId) -> Option<Registers> {
-        let kernel = &self.toolbox.state.kernel;
-        if task == kernel.current() {
-            return Some(self.machine.registers());
-        }
-        kernel
-            .tasks()
-            .get(&task)
-            .and(self.scheduler.parked(task))
-            .cloned()
+        self.scene().registers(task).cloned()
+    }
+
+    /// The calls in progress in `task`.
+    pub fn backtrace(&mut self, task: TaskId) -> Backtrace {
+        self.scene().backtrace(task)
+    }
+
+    /// Looks over the machine, and changes nothing in it.
+    pub fn survey(&mut self) -> Survey<'_> {
+        let design = self.observers.design().unwrap_or_default();
+        Survey::new(self.scene(), design)
     }
 
     /// Changes them, and tells whether there is such a task.

@@ -8,8 +8,9 @@ use swift9_abi::concurrency::LIBRARY_MAGIC;
 use swift9_abi::records::{Conformance, Context, ContextKind, Kind, Metadata};
 use swift9_abi::types::{Builtin, Catalog, Type, Types};
 use swift9_abi::{Addr, LEAST_VALID_POINTER, Memory};
+use swift9_formats::text::printable;
 
-use super::{Unknown, printable};
+use super::Unknown;
 use crate::Snapshot;
 use crate::snapshot::{Role, Segment};
 
@@ -64,7 +65,7 @@ fn find_concurrency_table(segment: &Segment) -> Option<Addr> {
     })
 }
 
-pub struct Program<'a> {
+pub struct TypeIndex<'a> {
     pub snapshot: &'a Snapshot,
     image: Image,
     concurrency_table: Option<Addr>,
@@ -76,7 +77,7 @@ pub struct Program<'a> {
     lookups: Cell<u32>,
 }
 
-impl<'a> Program<'a> {
+impl<'a> TypeIndex<'a> {
     pub fn new(snapshot: &'a Snapshot) -> Self {
         let globals = || (snapshot.segments.iter()).filter(|each| each.role == Role::Globals);
         let mut program = Self {
@@ -246,7 +247,7 @@ fn shortened(text: &str) -> String {
     }
 }
 
-impl Memory for &Program<'_> {
+impl Memory for &TypeIndex<'_> {
     fn byte(self, at: Addr) -> u8 {
         if self.take(1) {
             self.snapshot.byte(at)
@@ -264,7 +265,7 @@ impl Memory for &Program<'_> {
     }
 }
 
-impl Catalog for &Program<'_> {
+impl Catalog for &TypeIndex<'_> {
     fn standard(self, letter: u8) -> Option<Context> {
         let index = letter.is_ascii_alphabetic().then(|| letter - b'A')?;
         Context(self.pointer(self.image.standard.word(index.into()))).non_null()
