@@ -25,6 +25,9 @@ pub struct Mac {
 }
 
 impl Mac {
+    /// How many beats of a bus follow the first, to bring the rest of a cache line.
+    pub const LATER_BEATS: u32 = 3;
+
     /// The default machine.
     pub const BLUE_300: Self = Self {
         name: "blue-300",

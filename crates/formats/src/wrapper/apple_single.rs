@@ -9,6 +9,7 @@ pub const SINGLE_MAGIC: [u8; 4] = [0, 5, 0x16, 0];
 /// How an AppleDouble file starts.
 pub const DOUBLE_MAGIC: [u8; 4] = [0, 5, 0x16, 7];
 
+const VERSIONS: [u32; 2] = [0x1_0000, 0x2_0000];
 const ENTRY_SIZE: usize = 12;
 const DATA_FORK: u32 = 1;
 pub(super) const RESOURCE_FORK: u32 = 2;
@@ -34,7 +35,7 @@ impl<'a> Parts<'a> {
             return Err(header.error("has the wrong magic number"));
         }
         let version = header.u32()?;
-        if !matches!(version, 0x1_0000 | 0x2_0000) {
+        if !VERSIONS.contains(&version) {
             return Err(header.error(format!("unknown version {version:#x}")));
         }
         header.take(16)?;

@@ -52,8 +52,7 @@ fn write_text(
     style: &str,
     text: &str,
 ) -> io::Result<()> {
-    let text = printable(text);
-    let text = xml(&text);
+    let text = xml(&printable(text));
     writeln!(out, r#"<text x="{x}" y="{y}"{style}>{text}</text>"#)
 }
 

@@ -85,7 +85,7 @@ pub fn checked(mac: Mac) -> Result<Mac> {
         mac.l2_bytes.is_power_of_two(),
         "l2_bytes must be a power of two"
     );
-    let miss = (mac.memory_latency + 3) * mac.half_multiplier / 2;
+    let miss = (mac.memory_latency + Mac::LATER_BEATS) * mac.half_multiplier / 2;
     ensure!(
         miss <= MAX_MISS_CYCLES,
         "a miss would take {miss} cycles, and the limit is {MAX_MISS_CYCLES}"

@@ -234,7 +234,7 @@ fn guest_text_stays_text_in_graphs() {
         "{dot}"
     );
     assert!(
-        svg.contains(r#">["&lt;a href=\"x\"&gt;&amp;amp;\\"]</text>"#),
+        svg.contains(r#">[&quot;&lt;a href=\&quot;x\&quot;&gt;&amp;amp;\\&quot;]</text>"#),
         "{svg}"
     );
 }

@@ -21,8 +21,6 @@ const FETCH_WIDTH: u8 = 4;
 const BTIC_WIDTH: u8 = 2;
 /// How many general registers completion can write in a cycle.
 const WRITE_PORTS: u8 = 2;
-/// A line crosses a 64-bit bus in this many beats after the first.
-const LATER_BEATS: u32 = 3;
 
 /// A unit that has a reservation station.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,11 +90,11 @@ fn miss_cycles(mac: &Mac, level: Level) -> (Cycle, Cycle) {
         Level::First | Level::Filling => (0, 0),
         Level::Second => (
             mac.l2_latency * mac.l2_divisor,
-            LATER_BEATS * mac.l2_divisor,
+            Mac::LATER_BEATS * mac.l2_divisor,
         ),
         Level::Memory => (
             mac.cycles_of_bus(mac.memory_latency),
-            mac.cycles_of_bus(LATER_BEATS),
+            mac.cycles_of_bus(Mac::LATER_BEATS),
         ),
     };
     (first.into(), rest.into())
@@ -106,7 +104,7 @@ fn miss_cycles(mac: &Mac, level: Level) -> (Cycle, Cycle) {
 fn write_back_cycles(mac: &Mac, data: Data) -> Cycle {
     let beats = |to: u8| {
         if data.detail & to != 0 {
-            1 + LATER_BEATS
+            1 + Mac::LATER_BEATS
         } else {
             0
         }

@@ -69,8 +69,7 @@ impl Results {
 
     /// The machine on which the model would give these results.
     pub fn machine(&self) -> Result<Mac> {
-        /// A line takes so many more beats after the one that a load waits for.
-        const LATER_BEATS: f64 = 3.0;
+        const LATER_BEATS: f64 = Mac::LATER_BEATS as f64;
         let half_multiplier = self.half_multiplier()?;
         let load = |kb: u32| self.cycles(&format!("load-{kb}K"));
         let added = |kb: u32| {
