@@ -1,6 +1,7 @@
 //! Puts into words why a run was stopped.
 
 use std::io::ErrorKind;
+use std::ops::Deref;
 
 use swift9_machine::stack::SAVED_TOC;
 use swift9_machine::{Access, Address, BadAccess, Fault, GUARD_SIZE, asm};
@@ -23,33 +24,31 @@ const FATAL_MESSAGES: [&str; 4] = [
 ];
 
 /// Gives the ending for each way in which a run can stop.
-pub struct Diagnoser<'a> {
-    scene: Scene<'a>,
+pub struct Diagnoser<'a>(pub Scene<'a>);
+
+impl<'a> Deref for Diagnoser<'a> {
+    type Target = Scene<'a>;
+
+    fn deref(&self) -> &Scene<'a> {
+        &self.0
+    }
 }
 
-impl<'a> Diagnoser<'a> {
-    pub fn new(scene: Scene<'a>) -> Self {
-        Self { scene }
-    }
-
+impl Diagnoser<'_> {
     pub fn fault(&self, fault: Fault) -> Ending {
         let cause = match fault {
             Fault::BadAccess(access) => return self.access(access),
             Fault::Trap if self.announced_fatal_error() => "fatal error".into(),
-            Fault::Trap if self.scene.fragments.use_swift() => self.failed_check(),
+            Fault::Trap if self.fragments.use_swift() => self.failed_check(),
             Fault::Trap => "trap instruction".into(),
             Fault::Misaligned => "misaligned access".into(),
-            Fault::Illegal(word) => disassembly::illegal(word, self.scene.machine.cpu().pc()),
+            Fault::Illegal(word) => disassembly::illegal(word, self.machine.cpu().pc()),
         };
         self.crash(cause)
     }
 
     fn failed_check(&self) -> String {
-        let source = self
-            .scene
-            .fragments
-            .sources
-            .source(self.scene.machine.cpu().pc());
+        let source = self.fragments.sources.source(self.machine.cpu().pc());
         match source.failure {
             Some(check) => format!("trap: a Swift run-time check failed: {check}"),
             None => "trap: a Swift run-time check failed, such as for arithmetic overflow, \
@@ -60,7 +59,7 @@ impl<'a> Diagnoser<'a> {
 
     pub fn halt(&self, halt: Halt) -> Ending {
         match halt {
-            Halt::Exit(status) => match swift9_desktop::run::failure(&self.scene.toolbox.state) {
+            Halt::Exit(status) => match swift9_desktop::run::failure(&self.toolbox.state) {
                 Some(cause) => Ending::Failed(cause.into()),
                 None => Ending::Exited(status),
             },
@@ -68,15 +67,12 @@ impl<'a> Diagnoser<'a> {
             Halt::Abort => self.crash("the program aborted".into()),
             Halt::BadAccess(access) => self.access(access),
             Halt::Misuse(what) => {
-                let call = self
-                    .scene
-                    .symbols()
-                    .function_at(self.scene.machine.cpu().pc());
+                let call = self.symbols().function_at(self.machine.cpu().pc());
                 let cause = format!("{}: {what}", call.map_or("misuse", |(_, name)| name));
                 Ending::Crashed(self.in_current_task(cause))
             }
             Halt::Unimplemented(what) => {
-                let caller = self.scene.symbols().caller(self.scene.machine.cpu().lr());
+                let caller = self.symbols().caller(self.machine.cpu().lr());
                 let cause = format!("{what} is not implemented; called from {caller}");
                 Ending::Failed(self.in_current_task(cause))
             }
@@ -89,13 +85,11 @@ impl<'a> Diagnoser<'a> {
     }
 
     pub fn limit(&self) -> Ending {
-        let count = self.scene.machine.instructions();
-        Ending::LimitReached(
-            self.in_all_tasks(match self.scene.machine.is_interrupted() {
-                true => format!("interrupted after {count} instructions"),
-                false => format!("reached the limit of {count} instructions"),
-            }),
-        )
+        let count = self.machine.instructions();
+        Ending::LimitReached(self.in_all_tasks(match self.machine.is_interrupted() {
+            true => format!("interrupted after {count} instructions"),
+            false => format!("reached the limit of {count} instructions"),
+        }))
     }
 
     pub fn deadlock(&self) -> Ending {
@@ -103,7 +97,7 @@ impl<'a> Diagnoser<'a> {
     }
 
     fn access(&self, bad: BadAccess) -> Ending {
-        let mut variables = self.scene.fragments.unimplemented_data.iter();
+        let mut variables = self.fragments.unimplemented_data.iter();
         if let Some((_, what)) = variables.find(|(region, _)| region.contains(bad.address)) {
             let cause = format!("the variable {what} is not implemented");
             return Ending::Failed(self.in_current_task(cause));
@@ -112,23 +106,15 @@ impl<'a> Diagnoser<'a> {
             return Ending::Crashed(self.in_current_task(cause));
         }
         if bad.access == Access::Execute
-            && self.scene.machine.memory().is_unflushed(bad.address)
-            && self
-                .scene
-                .machine
-                .memory()
-                .allows(bad.address, Access::Execute)
+            && self.machine.memory().is_unflushed(bad.address)
+            && self.machine.memory().allows(bad.address, Access::Execute)
         {
             return self.crash(format!(
                 "the code at {} is new, and was run without a cache flush; call MakeDataExecutable first",
                 bad.address
             ));
         }
-        let readable = self
-            .scene
-            .machine
-            .memory()
-            .allows(bad.address, Access::Read);
+        let readable = self.machine.memory().allows(bad.address, Access::Read);
         let why = match bad.access {
             _ if bad.address.0 < GUARD_SIZE => "a null pointer",
             Access::Write if readable => "read-only memory",
@@ -139,12 +125,12 @@ impl<'a> Diagnoser<'a> {
     }
 
     fn stack_overflow(&self, bad: BadAccess) -> Option<String> {
-        let kernel = &self.scene.toolbox.state.kernel;
+        let kernel = &self.toolbox.state.kernel;
         let stack = kernel.tasks().get(&kernel.current())?.stack;
-        let cpu = self.scene.machine.cpu();
+        let cpu = self.machine.cpu();
         let in_guard = (1..=GUARD_SIZE).contains(&(stack.start - bad.address));
         // A large frame reaches past the guard.
-        let instruction = self.scene.machine.memory().read(cpu.pc().cast());
+        let instruction = self.machine.memory().read(cpu.pc().cast());
         let pushing = instruction.is_ok_and(pushes_frame) && stack.contains(cpu.sp());
         let size = stack.len >> 10;
         (in_guard || pushing).then(|| format!("stack overflow: all {size} KB are in use"))
@@ -153,7 +139,7 @@ impl<'a> Diagnoser<'a> {
     /// PEF glue faults as it reads the null transition vector, within two instructions
     /// of loading r12 from the TOC. A Darwin stub jumps to 0, and leaves in r11 where that came from.
     fn absent_import(&self, bad: BadAccess) -> Option<String> {
-        let (cpu, memory) = (self.scene.machine.cpu(), self.scene.machine.memory());
+        let (cpu, memory) = (self.machine.cpu(), self.machine.memory());
         if bad.address != Address::NULL || cpu.gpr(12) != 0 {
             return None;
         }
@@ -172,11 +158,10 @@ impl<'a> Diagnoser<'a> {
             Access::Execute => Address(cpu.gpr(11)),
             _ => from_toc(cpu.pc() - 8, toc).or_else(|| from_toc(cpu.pc() - 4, toc))?,
         };
-        let import = self.scene.fragments.import_at(slot).or_else(|| {
+        let import = self.fragments.import_at(slot).or_else(|| {
             // Our own Mach-O files clear the pointer themselves, and name their glue.
-            let (_, glue) = self.scene.symbols().function_at(cpu.pc())?;
-            self.scene
-                .fragments
+            let (_, glue) = self.symbols().function_at(cpu.pc())?;
+            self.fragments
                 .at(cpu.pc())?
                 .import_named(glue.strip_prefix("glue for ")?)
         })?;
@@ -190,14 +175,14 @@ impl<'a> Diagnoser<'a> {
     }
 
     fn is_recent(&self, instructions: u64) -> bool {
-        self.scene.machine.instructions() - instructions <= RECENT
+        self.machine.instructions() - instructions <= RECENT
     }
 
     fn announced_fatal_error(&self) -> bool {
-        let (text, when) = self.scene.toolbox.state.console.last_error_text();
+        let (text, when) = self.toolbox.state.console.last_error_text();
         let text = String::from_utf8_lossy(text);
         // Other tasks may run for long between a task's remote call and its next instruction.
-        let in_task = self.scene.toolbox.state.kernel.current() != TaskId::MAIN;
+        let in_task = self.toolbox.state.kernel.current() != TaskId::MAIN;
         let is_last = || {
             (text.lines().next_back())
                 .is_some_and(|line| FATAL_MESSAGES.iter().any(|it| line.contains(it)))
@@ -208,7 +193,7 @@ impl<'a> Diagnoser<'a> {
 
     /// A crash that follows a failed allocation is put down to that.
     fn crash(&self, mut cause: String) -> Ending {
-        let heap = &self.scene.toolbox.state.heap;
+        let heap = &self.toolbox.state.heap;
         if let Some(refusal) = heap
             .last_refusal()
             .filter(|r| self.is_recent(r.instructions))
@@ -224,8 +209,8 @@ impl<'a> Diagnoser<'a> {
     }
 
     fn in_current_task(&self, cause: String) -> Diagnosis {
-        let task = self.scene.toolbox.state.kernel.current();
-        let mut backtraces = vec![self.scene.backtrace(task)];
+        let task = self.toolbox.state.kernel.current();
+        let mut backtraces = vec![self.backtrace(task)];
         let swift = self.swift_tasks();
         backtraces.extend(swift.awaiting(task));
         backtraces.extend(swift.depending_on(task));
@@ -233,11 +218,8 @@ impl<'a> Diagnoser<'a> {
     }
 
     fn in_all_tasks(&self, mut cause: String) -> Diagnosis {
-        let tasks = Vec::from_iter(self.scene.toolbox.state.kernel.tasks().keys().copied());
-        let stacks: Vec<_> = tasks
-            .into_iter()
-            .map(|task| self.scene.backtrace(task))
-            .collect();
+        let tasks = Vec::from_iter(self.toolbox.state.kernel.tasks().keys().copied());
+        let stacks: Vec<_> = tasks.into_iter().map(|task| self.backtrace(task)).collect();
         let swift = self.swift_tasks();
         let mut backtraces = Vec::new();
         for stack in stacks {
@@ -254,10 +236,6 @@ impl<'a> Diagnoser<'a> {
     }
 
     fn swift_tasks(&self) -> SwiftTasks<'_> {
-        SwiftTasks::find(
-            self.scene.symbols(),
-            self.scene.machine.memory(),
-            &self.scene.toolbox.state,
-        )
+        SwiftTasks::find(self.symbols(), self.machine.memory(), &self.toolbox.state)
     }
 }

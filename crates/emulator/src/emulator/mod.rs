@@ -164,7 +164,7 @@ impl Emulator {
     }
 
     /// Has `observer` told of the run, and gives it back to be read afterwards. It hears of no
-    /// [`ArcEvent`] unless the runtime has a [design](crate::Runtime::design).
+    /// [event](crate::ArcEvent) unless the runtime has a [design](crate::Runtime::design).
     pub fn observe<O: Observer + 'static>(&mut self, observer: O) -> Rc<RefCell<O>> {
         (self.observers).add(observer, &mut self.machine, &self.fragments)
     }

@@ -103,7 +103,7 @@ impl Emulator {
     }
 
     fn diagnose(&mut self) -> Diagnoser<'_> {
-        Diagnoser::new(self.scene())
+        Diagnoser(self.scene())
     }
 
     fn next_exit_routine(&mut self) -> Option<Address> {

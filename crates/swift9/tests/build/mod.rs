@@ -127,6 +127,16 @@ fn why_kept_follows_calls_and_pointers() {
 }
 
 #[test]
+fn hello_world_has_under_a_megabyte_of_code() {
+    let folder = Project::with(&[("hello.swift", "print(\"hello\")")]);
+    stdout(&folder, "build hello.swift");
+    let inspection = stdout(&folder, "inspect hello.pef");
+    let mut sizes = inspection.lines().filter_map(|it| it.strip_suffix(" code"));
+    let size: u32 = sizes.next().unwrap().trim().parse().unwrap();
+    assert!(size <= 1_000_000, "{size}");
+}
+
+#[test]
 fn a_failed_build_shows_diagnostics_and_keeps_the_old_output() {
     let folder = Project::with(&[
         ("bad.swift", "let x: Int = y"),
